@@ -1,0 +1,34 @@
+// Makes a fresh clone ready: installs the dependencies, builds, and installs the programs that are named as flags.
+import { spawnSync } from 'node:child_process'
+import { existsSync, statSync } from 'node:fs'
+import { fileURLToPath } from 'node:url'
+import { findChromium, findOnPath } from './programs.mjs'
+
+process.chdir(fileURLToPath(new URL('..', import.meta.url)))
+
+function run(command, ...args) {
+  const env = { ...process.env, DEBIAN_FRONTEND: 'noninteractive' }
+  const { status } = spawnSync(command, args, { stdio: 'inherit', shell: process.platform === 'win32', env })
+  if (status === 0) return
+  console.error(`"${command} ${args.join(' ')}" failed.`)
+  process.exit(status ?? 1)
+}
+
+const canUseApt = process.getuid?.() === 0 && findOnPath('apt-get')
+let aptIsFresh = false
+
+function aptInstall(name) {
+  if (!aptIsFresh) run('apt-get', 'update', '-qq')
+  aptIsFresh = true
+  run('apt-get', 'install', '-y', '-qq', '--no-install-recommends', name)
+}
+
+const installed = 'node_modules/.package-lock.json'
+if (!existsSync(installed) || statSync(installed).mtimeMs < statSync('package-lock.json').mtimeMs)
+  run('npm', 'ci', '--include=dev')
+run('node', 'scripts/turbo.mjs', 'bundle')
+
+if (process.argv.includes('--browser') && !findChromium()) {
+  if (canUseApt) aptInstall('chromium')
+  else run('npx', 'playwright-core', 'install', 'chromium')
+}

@@ -1,0 +1,21 @@
+import { defineConfig } from 'tsup'
+
+export default defineConfig({
+  entry: {
+    index: 'packages/server-node/src/index.ts',
+    testing: 'packages/server-node/src/testing/index.ts',
+    fake: 'packages/server-node/src/fake/index.ts',
+    core: 'packages/core/src/index.ts',
+    dom: 'packages/dom/src/index.ts',
+    react: 'packages/react/src/index.ts',
+    vue: 'packages/vue/src/index.ts',
+    alpine: 'packages/alpine/src/index.ts',
+  },
+  format: 'esm',
+  target: 'es2022',
+  splitting: true,
+  clean: true,
+  removeNodeProtocol: false,
+  noExternal: [/^@tightwire\//],
+  dts: { compilerOptions: { ignoreDeprecations: '6.0' } },
+})
