@@ -1,0 +1,141 @@
+import { TightwireError } from '../protocol/error'
+import type { Meta } from '../protocol/messages'
+import { type Keys, overlaps, parsePath } from '../protocol/paths'
+import { clone, equal, flatten, own } from '../protocol/values'
+import type { ClientComponent } from './component'
+import { Emitter } from './emitter'
+import { type CallOptions, type PendingCall, SYNC } from './queue'
+
+export const cancelled = (): TightwireError => new TightwireError('cancelled', 'The call was cancelled.')
+
+let asyncCalls = 0
+const debounces = new WeakMap<PendingCall, () => void>()
+
+function create(component: ClientComponent, name: string, args: unknown[], options: CallOptions): PendingCall {
+  const pending = { name, args, options, held: false, events: new Emitter(component.client.report) } as PendingCall
+  pending.lane = options.async ? `async:${++asyncCalls}` : ''
+  pending.promise = new Promise((resolve, reject) => {
+    pending.end = (error, value) => {
+      pending.end = () => {}
+      debounces.get(pending)?.()
+      component.queue.remove((entry) => entry === pending)
+      if (error) reject(error)
+      else resolve(value)
+    }
+  })
+  // Failures are reported by the client, so a promise that nobody awaits is not an unhandled rejection.
+  pending.promise.catch(() => {})
+  return pending
+}
+
+/** Rejects a call that will not be sent, or whose reply will not be waited for. */
+export function cancel(component: ClientComponent, pending: PendingCall): void {
+  pending.end(cancelled())
+  pending.events.emit('onCancel')
+  pending.events.emit('onFinish')
+  component.changed()
+}
+
+export function call(
+  component: ClientComponent,
+  name: string,
+  given: unknown[],
+  callOptions: CallOptions,
+): Promise<unknown> {
+  const { client, queue, lanes } = component
+  const action = own<Meta['actions'][string]>(component.meta.actions, name)
+  // `onClick={wire.save}` passes an event that the action never asked for.
+  const args = given.filter((arg) => !(arg as { preventDefault?: unknown } | undefined)?.preventDefault).map(clone)
+  while (args.length && args.at(-1) === undefined) args.pop()
+  const options = {
+    ...callOptions,
+    async: callOptions.async || action?.async,
+    renderless: callOptions.renderless || action?.renderless,
+  }
+  const pending = create(component, name, args, options)
+
+  if (!action && name[0] !== '$') {
+    const error = new TightwireError('unknown_action', `Component "${component.name}" has no action "${name}".`)
+    pending.end(error)
+    client.hooks.emit('failure', { error, component })
+  } else if (
+    component.stopped ||
+    (options.poll && queue.calls.some(({ lane, held }) => lane === pending.lane && !held))
+  ) {
+    pending.end(cancelled())
+  } else {
+    queue.entries.push(pending)
+    const fire = (): void => {
+      pending.held = false
+      if (lanes.get(pending.lane)?.isIdlePoll) lanes.get(pending.lane)?.cancel()
+      client.scheduler.wake(component)
+      component.changed()
+    }
+    const defer = (): void => {
+      pending.held = true
+    }
+    const stop = (): void =>
+      pending.message
+        ? pending.message.cancel()
+        : queue.entries.includes(pending)
+          ? cancel(component, pending)
+          : undefined
+    client.hooks.emit(
+      'action',
+      pending.events.offer({ action: { name, params: args, component, options, cancel: stop, defer, fire } }),
+    )
+    if (!pending.held) fire()
+  }
+  return pending.promise
+}
+
+export function sync(component: ClientComponent, path: Keys, debounce: number, options: CallOptions): Promise<unknown> {
+  const { client, queue, lanes } = component
+  const fresh = create(component, SYNC, [...path], { ...options, async: false })
+  const pending =
+    queue.calls.find(
+      (each) => each.name === SYNC && each.lane === fresh.lane && !each.message && equal(each.args, path),
+    ) ?? fresh
+  // It moves behind the edit that it is for.
+  queue.remove((entry) => entry === pending)
+  queue.entries.push(pending)
+  const fire = (): void => {
+    pending.held = false
+    if (lanes.get(pending.lane)?.isIdlePoll) lanes.get(pending.lane)?.cancel()
+    client.scheduler.wake(component)
+  }
+  debounces.get(pending)?.()
+  pending.held = true
+  if (component.stopped) pending.end(cancelled())
+  else if (debounce) debounces.set(pending, client.clock.after(debounce, fire))
+  else fire()
+  return pending.promise
+}
+
+/** An action, perhaps with exact arguments, or the path of a field. */
+export interface Target {
+  name: string
+  args?: unknown[] | undefined
+}
+
+/** The calls that are queued or in flight. A debounce that has not fired is not among them. */
+export const activeCalls = ({ queue }: ClientComponent): PendingCall[] =>
+  queue.calls.filter((each) => each.message || (!each.held && each.name !== SYNC))
+
+/** Whether a call is of a target action, or carries an edit of a target field. */
+export const isTarget = (pending: PendingCall, targets: Target[]): boolean =>
+  targets.some(
+    ({ name, args }) =>
+      (pending.name === name && (!args || equal(flatten(args), flatten(pending.args)))) ||
+      (!args && !!pending.message?.payload.updates.some(([path]) => overlaps(parsePath(name), path))),
+  )
+
+export const isLoading = (component: ClientComponent, ...names: string[]): boolean =>
+  activeCalls(component).some(
+    (pending) =>
+      !names.length ||
+      isTarget(
+        pending,
+        names.map((name) => ({ name })),
+      ),
+  )

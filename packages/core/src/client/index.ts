@@ -1,0 +1,31 @@
+// What the DOM runtime and the bridges build on. Nothing here imports zod.
+export {
+  BLOCKED_URL,
+  BOOLEAN_ATTRIBUTE,
+  CODE_ATTRIBUTE,
+  isScriptUrl,
+  SPELLS_FALSE,
+  URL_ATTRIBUTE,
+} from '../protocol/attributes'
+export { type ErrorCode, type Failure, TightwireError } from '../protocol/error'
+export type { ErrorBag } from '../protocol/error-bag'
+export * from '../protocol/messages'
+export { suggest } from '../protocol/nearest'
+export type { DeepReadonly } from '../protocol/path-types'
+export { formatPath, getIn, type Keys, overlaps, parsePath, startsWith } from '../protocol/paths'
+export { RANGE_END, RANGE_KEEP } from '../protocol/ranges'
+export type { Shape } from '../protocol/shape'
+export { clone, type Dict, decode, encode, equal, flatten, isPlain, mapValues, own } from '../protocol/values'
+export { activeCalls, isLoading, isTarget, type Target } from './calls'
+export { Client, createClient } from './client'
+export { type ClientComponent, type SetOptions, TYPING_DELAY } from './component'
+export { Emitter, type Remover } from './emitter'
+export type * from './environment'
+export { dispatch } from './events'
+export type * from './hooks'
+export { Records, savedFields } from './persistence'
+export { type CallOptions, type PendingCall, SYNC } from './queue'
+export { Reads, Signals } from './reads'
+export { noRegion, Region, type RegionMembers, type RegionRenderer, type Track } from './region'
+export type { Typed, Untyped, Wire, WritablePath, WritableValue } from './types'
+export { createWire } from './wire'

@@ -1,0 +1,125 @@
+import { getIn, parsePath } from '../protocol/paths'
+import { type Dict, decode, encode, equal, isEmpty } from '../protocol/values'
+import type { Client } from './client'
+import type { ClientComponent } from './component'
+import type { Storage } from './environment'
+import { SYNC } from './queue'
+
+const SAVED_VERSION = 1
+
+/** A field's value at the mount, its value now, and whether the server had seen that. */
+type SavedField = [mounted: unknown, value: unknown, committed: boolean]
+
+/** Versioned records in a storage that may be full or blocked. What it will not take is kept in memory. */
+export class Records {
+  readonly #storage: Storage
+  readonly #memory = new Map<string, string>()
+
+  constructor(storage: Storage) {
+    this.#storage = storage
+  }
+
+  read<T>(key: string): Dict<T> | undefined {
+    try {
+      const { v, data } = JSON.parse(this.#memory.get(key) ?? this.#storage.getItem(key) ?? '')
+      return v === SAVED_VERSION ? ({ ...(decode(data) as object) } as Dict<T>) : undefined
+    } catch {
+      return undefined
+    }
+  }
+
+  /** Saves values. An empty record is removed. */
+  write(key: string, values: Dict): void {
+    const text = isEmpty(values) ? '' : JSON.stringify({ v: SAVED_VERSION, data: encode(values, 'Saved state') })
+    this.#memory.set(key, text)
+    try {
+      // Removed first, so that a full storage never keeps an older value.
+      this.#storage.removeItem(key)
+      if (text) this.#storage.setItem(key, text)
+      this.#memory.delete(key)
+    } catch {
+      // The copy in memory serves until the page goes.
+    }
+  }
+}
+
+/** The saved fields of one component. They are saved once a region of it asks for that, or once a record is found. */
+export class SavedFields {
+  readonly key: string
+  active = false
+  readonly #component: ClientComponent
+  readonly #records: Records
+  readonly #mounted: Dict
+  /** The state that is not worth saving: as it was mounted, or as it was when it was last cleared. */
+  #baseline: Dict
+  #last: Dict<SavedField> = {}
+
+  constructor(component: ClientComponent, records: Records, key: string) {
+    this.#component = component
+    this.#records = records
+    this.key = key
+    this.#mounted = this.#baseline = component.server
+    this.#restore()
+    component.subscribe(() => this.save())
+  }
+
+  /** A modelable field that is bound belongs to the parent. */
+  get #names(): string[] {
+    return this.#component.meta.persist.filter((name) => !this.#component.boundTo(parsePath(name)))
+  }
+
+  #restore(): void {
+    const component = this.#component
+    const saved = this.#records.read<SavedField>(this.key)
+    if (!saved) return
+    for (const name of this.#names) {
+      const field = saved[name]
+      // If the server now mounts something else, it has something newer.
+      if (Array.isArray(field) && equal(field[0], component.get(name)))
+        component.set(name, field[1], { live: field[2] })
+    }
+    this.#last = saved
+    this.active = true
+    this.save()
+  }
+
+  save(): void {
+    const component = this.#component
+    if (!this.active || component.queue.calls.some(({ options }) => options.optimistic)) return
+    const fields: Dict<SavedField> = {}
+    for (const name of this.#names) {
+      const path = parsePath(name)
+      const value = component.input(path)
+      const isSent = !component.isDirty([path])
+      // Once the server has seen it, a field in the URL is restored from there.
+      if (equal(value, getIn(this.#baseline, path)) || (isSent && component.meta.url?.includes(name))) continue
+      const isOnItsWay = component.queue.calls.some(({ name: call, args }) => call === SYNC && args[0] === path[0])
+      fields[name] = [getIn(this.#mounted, path), value, isSent || isOnItsWay]
+    }
+    if (!equal(fields, this.#last)) this.#records.write(this.key, fields)
+    this.#last = fields
+  }
+
+  clear(): void {
+    this.#baseline = this.#component.state
+    this.#last = {}
+    this.#records.write(this.key, {})
+  }
+}
+
+export const savedFields = new WeakMap<ClientComponent, SavedFields>()
+
+export function installPersistence(client: Client): void {
+  const inUse = new Set<string>()
+  client.hooks.on('component.init', ({ component, cleanup }) => {
+    if (!client.records || savedFields.has(component)) return
+    const { user, name, props } = component.data
+    const base = `tightwire:${JSON.stringify([user, client.url().split('?')[0], name, props, component.link?.key])}`
+    // Twins on one page are told apart by their order.
+    let key = base
+    for (let twin = 2; inUse.has(key); twin++) key = `${base}${twin}`
+    inUse.add(key)
+    cleanup(() => inUse.delete(key))
+    savedFields.set(component, new SavedFields(component, client.records, key))
+  })
+}

@@ -1,0 +1,124 @@
+import { type Keys, relocate, setIn, startsWith } from '../protocol/paths'
+import type { Dict } from '../protocol/values'
+import type { Emitter } from './emitter'
+import type { ActionEvents } from './hooks'
+import type { Message } from './message'
+
+/** A write that the server has yet to confirm. */
+export interface Edit {
+  path: Keys
+  value: unknown
+  /** The value could not be given the field's type. It goes to the server and stays in its input, but not into `state`. */
+  draft: boolean
+  message?: Message | undefined
+}
+
+export interface CallOptions {
+  /** Runs beside the queue. */
+  async?: boolean | undefined
+  renderless?: boolean | undefined
+  /** The call is dropped if its queue is busy, and gives way to any other. */
+  poll?: boolean | undefined
+  /** A change to show until the call has ended. */
+  optimistic?: ((state: never) => void) | undefined
+  /** The element that made the call. */
+  origin?: unknown
+  /** Keeps the page's bottom where it is when the reply changes its height. */
+  preserveScroll?: boolean | undefined
+  /** The name or the key of the island that the call renders, in place of the whole component. */
+  island?: string | undefined
+}
+
+/** The name of a call that only sends the edits before it. */
+export const SYNC = '$sync'
+
+export interface PendingCall {
+  name: string
+  args: unknown[]
+  options: CallOptions
+  /** Calls of one lane run in order. The main lane is `''`. */
+  lane: string
+  /** It waits for a debounce, or for `fire()`. */
+  held: boolean
+  events: Emitter<ActionEvents>
+  promise: Promise<unknown>
+  /** Takes the call off the queue and settles its promise. */
+  end(error?: unknown, value?: unknown): void
+  message?: Message | undefined
+}
+
+export const isEdit = (entry: Edit | PendingCall): entry is Edit => 'path' in entry
+
+/** A component's edits and calls, in the order they were made, from then until the server has answered them. */
+export class Queue {
+  entries: (Edit | PendingCall)[] = []
+
+  get edits(): Edit[] {
+    return this.entries.filter(isEdit)
+  }
+
+  get calls(): PendingCall[] {
+    return this.entries.filter((entry): entry is PendingCall => !isEdit(entry))
+  }
+
+  remove(test: (entry: Edit | PendingCall, index: number) => unknown): void {
+    this.entries = this.entries.filter((entry, i) => !test(entry, i))
+  }
+
+  /** Adds an edit in place of those that it overwrites, unless a call that is still to be sent should see them. */
+  edit(edit: Edit): void {
+    const lastCall = this.entries.findLastIndex((entry) => !isEdit(entry) && !entry.message && entry.name !== SYNC)
+    this.remove(
+      (entry, i) =>
+        i > lastCall &&
+        isEdit(entry) &&
+        !entry.message &&
+        startsWith(entry.path, edit.path) &&
+        (!edit.draft || entry.draft),
+    )
+    this.entries.push(edit)
+  }
+
+  /** What the next commit of a lane carries. It stops at an edit that follows a call, which must not see that edit. */
+  next(lane: string, maxCalls: number): { edits: Edit[]; calls: PendingCall[] } {
+    const edits: Edit[] = []
+    const calls: PendingCall[] = []
+    let actions = 0
+    for (const entry of this.entries) {
+      if (isEdit(entry)) {
+        if (actions) break
+        edits.push(entry)
+      } else if (entry.lane === lane && !entry.message) {
+        if (entry.name !== SYNC && (entry.held || actions++ === maxCalls)) continue
+        if (actions > maxCalls) break
+        calls.push(entry)
+      }
+    }
+    return { edits, calls: calls.filter((call) => call.name !== SYNC || !this.#editFollows(call, edits)) }
+  }
+
+  /** Whether a sync stands for an edit that this commit leaves behind. */
+  #editFollows(sync: PendingCall, taken: Edit[]): boolean {
+    return this.edits.some((edit) => !taken.includes(edit) && startsWith(edit.path, sync.args as string[]))
+  }
+
+  /** Points each edit at the same row in a new state, and drops those whose row has gone. */
+  rebase(before: Dict, after: Dict): void {
+    const { edits } = this
+    let state = after
+    this.remove((entry) => {
+      if (!isEdit(entry)) return false
+      // Under an earlier edit, the rows are the browser's own, and have not moved.
+      const isOwn = edits
+        .slice(0, edits.indexOf(entry))
+        .some(({ path }) => path.length < entry.path.length && startsWith(entry.path, path))
+      const path = isOwn ? entry.path : relocate(entry.path, before, after)
+      try {
+        state = setIn(state, path as Keys, entry.value)
+        entry.path = path as Keys
+      } catch {
+        return true
+      }
+    })
+  }
+}

@@ -1,0 +1,204 @@
+import { ErrorBag } from '../protocol/error-bag'
+import type { DeepReadonly } from '../protocol/path-types'
+import { formatPath, getIn, type Keys, type PathInput, parsePath, setIn } from '../protocol/paths'
+import type { Standard } from '../protocol/standard'
+import { clone, type Dict, equal, flatten, own } from '../protocol/values'
+import { isLoading } from './calls'
+import { type ClientComponent, type SetOptions, TYPING_DELAY } from './component'
+import { Emitter, type Remover } from './emitter'
+import { type SavedFields, savedFields } from './persistence'
+import { share } from './share'
+import type { ReadablePath, Typed, Wire, WritablePath, WritableValue } from './types'
+import { writable } from './writable'
+
+/** What `start({ regions })` takes: a way to mount a framework's app in a region's element. */
+export interface RegionRenderer {
+  /** `false` keeps every region of this registration from saving anything. */
+  persist?: boolean | undefined
+  /** Returns what unmounts it. `report` takes an error that the app throws later. */
+  mount(host: Standard<'HTMLElement'>, region: Region, report: (error: unknown) => void): Remover
+}
+
+/** The members of `useWire()` that React and Vue have in common. */
+export interface RegionMembers<D extends Typed, Local> {
+  readonly props: DeepReadonly<D['~types']['props']>
+  /** The computed values with `expose`. */
+  readonly computed: DeepReadonly<D['~types']['computed']>
+  readonly errors: ErrorBag
+  /** The actions, and the rest of `$wire`. */
+  readonly wire: Wire<D>
+  /** Whether any of these actions or fields is on its way to the server. */
+  isLoading(...targets: ((keyof D['~types']['actions'] & string) | ReadablePath<D>)[]): boolean
+  /** Writes a field at once, and commits it. Text waits for a pause in typing, and `{ live: false }` for the next commit. */
+  set<const P extends WritablePath<D>>(path: P, value: WritableValue<D, P>, options?: SetOptions): Promise<void>
+  setLocal<K extends keyof Local & string>(key: K, value: Local[K] | ((previous: Local[K]) => Local[K])): void
+  /**
+   * Props for a text input, a textarea or a select that is bound to a field. The text is converted as `wire:model`'s is,
+   * and stays in the control if it cannot be. In Vue, `v-model` does the same.
+   *
+   * @example
+   * <input {...bind('post.age')} />
+   */
+  bind(
+    path: WritablePath<D>,
+    options?: SetOptions,
+  ): { value: string; onChange(event: { target: { value: string } }): void; 'aria-invalid': true | undefined }
+  /** Forgets what this region and its component have saved. What is on the screen stays. */
+  clearPersisted(): void
+}
+
+/** How a bridge learns of reads. It returns `read()`, and arranges to hear when that changes. `key` names the read. */
+export type Track = <T>(key: string, read: () => T) => T
+
+/** The state behind one mounted region: its component's, its `local` state and its props. */
+export class Region {
+  local: Dict = {}
+  /** What the template passed as `region(name, { props })`. */
+  props: Dict = {}
+  readonly #events: Emitter<{ change(): void }>
+  readonly #saved: SavedFields | undefined
+  readonly #key: string
+  /** The part of `local` that is not worth saving. */
+  #baseline: Dict = {}
+  /** Text that this region wrote to fields of another type. It reads its own text back, so that "1.0" is not cut to "1". */
+  readonly #typed = new Map<string, [Keys, unknown]>()
+  #state: Dict = {}
+
+  /** With a `name`, which is unique in the component, the region saves its state. */
+  constructor(
+    readonly component: ClientComponent,
+    name?: string,
+  ) {
+    this.#events = new Emitter(component.client.report)
+    this.#saved = name === undefined ? name : savedFields.get(component)
+    this.#key = `${this.#saved?.key}:${name}`
+    if (this.#saved) {
+      this.#saved.active = true
+      this.local = component.client.records?.read(this.#key) ?? {}
+    }
+  }
+
+  readonly subscribe = (listener: () => void): Remover => {
+    const removers = [this.component.subscribe(listener), this.#events.on('change', listener)]
+    return () => {
+      for (const remove of removers) remove()
+    }
+  }
+
+  get state(): Dict {
+    const { component } = this
+    let { state } = component
+    for (const [key, [path, input]] of this.#typed) {
+      if (component.shows(path, input) && component.get(path.slice(0, -1))) state = setIn(state, path, input)
+      else this.#typed.delete(key)
+    }
+    this.#state = this.#typed.size ? share(this.#state, state) : state
+    return this.#state
+  }
+
+  readonly set = (target: PathInput, value: unknown, options?: SetOptions): Promise<void> => {
+    const path = parsePath(target)
+    const { kind } = this.component.shape(path)
+    const isEcho = !(value instanceof Object) && !equal(value, this.component.get(path))
+    if (isEcho) this.#typed.set(formatPath(path), [path, value])
+    else this.#typed.delete(formatPath(path))
+    const isTyped = typeof value === 'string' && kind !== 'enum'
+    const sent = this.component.set(path, value, { debounce: isTyped ? TYPING_DELAY : 0, ...options })
+    if (equal(value, this.component.get(path))) this.#typed.delete(formatPath(path))
+    this.#events.emit('change')
+    return sent
+  }
+
+  setProps(props: Dict): void {
+    this.props = share(this.props, props)
+    this.#events.emit('change')
+  }
+
+  /** Gives `local` the keys that it lacks. */
+  seed(initial: object = {}): void {
+    this.#baseline = { ...initial, ...this.#baseline }
+    if (Object.keys(initial).some((key) => !Object.hasOwn(this.local, key)))
+      this.local = { ...clone(initial), ...this.local }
+  }
+
+  writeLocal(path: Keys, value: unknown): void {
+    this.local = share(this.local, setIn(this.local, path, value))
+    this.#events.emit('change')
+    if (!this.#saved) return
+    const { client } = this.component
+    try {
+      client.records?.write(
+        this.#key,
+        Object.fromEntries(Object.entries(this.local).filter(([key, each]) => !equal(each, own(this.#baseline, key)))),
+      )
+    } catch (error) {
+      client.report(error)
+    }
+  }
+
+  readonly setLocal = (key: string, value: unknown): void =>
+    this.writeLocal([key], typeof value === 'function' ? value(own(this.local, key)) : value)
+
+  readonly clearPersisted = (): void => {
+    this.#baseline = this.local
+    this.#saved?.clear()
+    if (this.#saved) this.component.client.records?.write(this.#key, {})
+  }
+
+  /** The members of `useWire()`. With `flags`, `state` and `local` can be written at any depth, and carry those flags. */
+  members(track: Track, flags?: Dict, writes?: SetOptions): Dict {
+    const { component, set, setLocal, clearPersisted } = this
+    const view = (group: string, read: () => Dict, write?: (path: Keys, value: unknown) => void): Dict => {
+      const field = (key: string): unknown =>
+        track(`${group}.${key}`, () => (key ? own(read(), key) : `${Object.keys(read())}`))
+      if (flags && write) return writable({ read, write, touch: field, flags })
+      return new Proxy(
+        {},
+        {
+          get: (_, key) => (typeof key === 'string' ? field(key) : undefined),
+          set: () => false,
+          has: (_, key) => key in read(),
+          ownKeys() {
+            field('')
+            return Object.keys(read())
+          },
+          getOwnPropertyDescriptor: (_, key) => Object.getOwnPropertyDescriptor(read(), key),
+        },
+      )
+    }
+    const errors = new ErrorBag(() => track('errors', () => component.messages))
+    const textAt = (path: Keys): string => {
+      const { value } = component.draft(path) ?? { value: getIn(this.state, path) }
+      return value instanceof Date ? `${flatten(value)}`.replace('T00:00:00.000Z', '') : `${value ?? ''}`
+    }
+    return {
+      bind: (path: string, options?: SetOptions) => ({
+        value: track(`text.${path}`, () => textAt(parsePath(path))),
+        onChange: ({ target }: { target: { value: string } }) => void set(path, target.value, options),
+        'aria-invalid': errors.has(path) || undefined,
+      }),
+      state: view(
+        'state',
+        () => this.state,
+        (path, value) => set(path, value, writes),
+      ),
+      local: view(
+        'local',
+        () => this.local,
+        (path, value) => this.writeLocal(path, value),
+      ),
+      props: view('props', () => component.props),
+      computed: view('computed', () => component.computed),
+      errors,
+      isLoading: (...targets: string[]) => track(`loading.${targets}`, () => isLoading(component, ...targets)),
+      wire: component.$wire,
+      set,
+      setLocal,
+      clearPersisted,
+    }
+  }
+}
+
+/** The error of a `useWire()` that is outside any region. */
+export const noRegion = (provider: string): Error =>
+  new Error(`useWire() must be called inside a region. In a test, give the component a wire with ${provider}.`)

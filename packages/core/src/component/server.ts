@@ -1,0 +1,222 @@
+import { createDelta } from '../protocol/delta'
+import { type Failure, TightwireError } from '../protocol/error'
+import type { Commit, CommitResponse, Effects, Reply, Settings } from '../protocol/messages'
+import { suggest } from '../protocol/nearest'
+import { changesBetween } from '../protocol/paths'
+import type { Merge, SnapshotData } from '../protocol/snapshot'
+import { clone, type Dict, isEmpty } from '../protocol/values'
+import { abort } from './abort'
+import type { Blueprint } from './blueprint'
+import { definitionError } from './builder'
+import type { AnyComponent } from './definition'
+import { DEFAULT_LIMITS, type Limits, type Signer, type Store, type Visit } from './environment'
+import { builtInFeatures } from './features'
+import { forgetTags } from './features/computed/cache'
+import type { Download } from './features/download'
+import { isNews } from './features/nesting/inputs'
+import type { Translate } from './features/validation/messages'
+import { Exchange, type Feature, Instance, scopePrototype } from './instance'
+import * as kernel from './kernel'
+import { mountedHtml, updatedHtml } from './output'
+import { createPlan, type Plan } from './plan'
+import { parseProps } from './props'
+import { checkRequest } from './request'
+import { openSnapshot, seal } from './signing'
+import { expired } from './state'
+
+export interface ServerOptions {
+  signer: Signer
+  store: Store
+  components?: readonly AnyComponent[] | undefined
+  limits?: Partial<Limits> | undefined
+  /** Puts the message and the stack of a thrown error in its reply. */
+  dev?: boolean | undefined
+  /** The prefix of Tightwire's own URLs. */
+  base?: string | undefined
+  /** How long an unused session lasts. */
+  sessionSeconds?: number | undefined
+  translate?: Translate | undefined
+  /** The time in milliseconds. The default is `Date.now`. */
+  now?: (() => number) | undefined
+  /** Hears of each fault: an error that is not the request's own doing. */
+  onError?: ((error: unknown, visit: Visit) => void) | undefined
+  /** For Tightwire's own optional parts. */
+  features?: readonly Feature[] | undefined
+}
+
+export interface MountOptions {
+  fromRoute?: string[]
+}
+
+export interface Mounted {
+  html: string
+  redirect: Effects['redirect']
+  /** The component's scope, as its callbacks get it. */
+  scope: object
+}
+
+export interface Handled {
+  status: number
+  response: CommitResponse
+  downloads: Download[]
+}
+
+/** Mounts components and applies commits. It keeps nothing that it needs between requests. */
+export class Server {
+  readonly signer: Signer
+  readonly store: Store
+  readonly limits: Limits
+  readonly dev: boolean
+  readonly now: () => number
+  readonly settings: Settings
+  readonly scopePrototype: object
+  readonly calls: Map<string, NonNullable<Feature['calls']>[string]>
+  private readonly features: Feature[]
+  private readonly plans = new Map<string, { blueprint: Blueprint; plan: Plan }>()
+
+  constructor(readonly options: ServerOptions) {
+    this.signer = options.signer
+    this.store = options.store
+    this.limits = { ...DEFAULT_LIMITS, ...options.limits }
+    this.dev = !!options.dev
+    this.now = options.now ?? Date.now
+    const { calls, components } = options.limits ?? {}
+    this.settings = { base: options.base ?? '/_tightwire', dev: this.dev || undefined, calls, components }
+    this.features = [...builtInFeatures, ...(options.features ?? [])]
+    this.scopePrototype = scopePrototype(this.features)
+    this.calls = new Map(this.features.flatMap((feature) => Object.entries(feature.calls ?? {})))
+    for (const definition of options.components ?? []) this.register(definition)
+  }
+
+  /** Makes a component known, so that its commits can be applied. */
+  register(definition: AnyComponent): Plan {
+    const blueprint = definition?.['~blueprint']
+    if (!blueprint) throw new TightwireError('invalid_config', `Expected a component(), but got ${typeof definition}.`)
+    const known = this.plans.get(blueprint.name)
+    if (known?.blueprint === blueprint) return known.plan
+    if (known) throw definitionError(blueprint.name, 'another component is registered under the same name.')
+    const plan = createPlan(blueprint, this.features)
+    this.plans.set(blueprint.name, { blueprint, plan })
+    return plan
+  }
+
+  /** The plan of a component that must already be registered: another process has to know it too. */
+  planOf(definition: AnyComponent | string, parent: string): Plan {
+    const name = typeof definition === 'string' ? definition : definition.name
+    const known = this.plans.get(name)
+    if (known) return typeof definition === 'string' ? known.plan : this.register(definition)
+    throw new TightwireError(
+      'unknown_component',
+      `Component "${parent}" renders "${name}", which is not registered.${suggest(name, this.plans.keys())} ` +
+        'Add its definition to createApp({ components: [...] }).',
+    )
+  }
+
+  /** Creates a component and renders it. A prop in `fromRoute` that is not valid is a 404, not a fault. */
+  async mount(definition: AnyComponent, props: Dict, visit: Visit, { fromRoute }: MountOptions = {}): Promise<Mounted> {
+    const plan = this.register(definition)
+    const instance = new Instance(new Exchange(this, visit), plan, this.signer.randomId())
+    instance.types = { [plan.name]: plan.meta }
+    const parsed = await parseProps(plan, props).catch((error: TightwireError) =>
+      fromRoute?.includes(error.path?.[0] as string) ? abort(404, 'There is no such page.') : Promise.reject(error),
+    )
+    const outcome = await kernel.mount(instance, parsed)
+    Object.assign(instance.effects, { types: instance.types, settings: this.settings })
+    return { html: mountedHtml(instance, outcome).html, redirect: instance.effects.redirect, scope: instance.scope }
+  }
+
+  /** Answers the parsed body of a commit request. It never throws: a failure is a reply. */
+  async handle(body: unknown, visit: Visit): Promise<Handled> {
+    const exchange = new Exchange(this, visit)
+    const replies: Reply[] = []
+    try {
+      const request = checkRequest(body, this.limits)
+      visit.url = request.url
+      // Parents come before their children, which may be handed new props.
+      for (const commit of request.commits) {
+        const files = exchange.downloads.length
+        try {
+          replies.push(await this.apply(exchange, commit))
+        } catch (error) {
+          for (const download of exchange.downloads.splice(files)) download.discard()
+          replies.push({ error: this.failure(error, visit) })
+        }
+      }
+    } catch (error) {
+      const failure = this.failure(error, visit)
+      return { status: failure.status ?? 500, response: { error: failure }, downloads: [] }
+    }
+    const error = replies.some((reply) => !reply.error && !reply.skip)
+      ? undefined
+      : replies.find((reply) => reply.error)?.error
+    return {
+      status: error?.status ?? 200,
+      response: error ? { error, replies } : { replies },
+      downloads: exchange.downloads,
+    }
+  }
+
+  private async apply(exchange: Exchange, commit: Commit): Promise<Reply> {
+    if (commit.passive && !exchange.handed.size) return { skip: true }
+    const saved = openSnapshot(this.signer, commit.snapshot, commit.merges)
+    const plan = this.plans.get(saved.name)?.plan
+    if (!plan) throw expired(saved.name, 'this app has no such component')
+    if (saved.user !== this.userTag(exchange.visit)) throw expired(saved.name, 'it was made for another user')
+
+    const instance = new Instance(exchange, plan, saved.id)
+    const handed = exchange.handed.get(saved.id)
+    if (handed && isNews(plan, saved, handed, commit)) instance.handed = handed
+    else if (commit.passive) return { skip: true }
+
+    const handedBefore = exchange.handed.size
+    let base: SnapshotData | undefined
+    const remember = (): void => {
+      base = clone(kernel.describe(instance))
+    }
+    try {
+      const { data, render, results } = await kernel.commit(
+        instance,
+        saved,
+        commit,
+        commit.aside ? remember : undefined,
+      )
+      const changes = base ? changesBetween(base, data) : []
+      if (instance.types && !isEmpty(instance.types)) instance.effects.types = instance.types
+      return {
+        snapshot: createDelta(commit.snapshot, seal(this.signer, 'snapshot', data)),
+        merge: changes.length ? seal(this.signer, 'merge', { of: data.id, changes } satisfies Merge) : undefined,
+        html: render && updatedHtml(instance, render.tree),
+        results,
+        effects: instance.effects,
+      }
+    } catch (error) {
+      // Children must not run ahead of a parent whose render never reaches the page.
+      for (const id of [...exchange.handed.keys()].slice(handedBefore)) exchange.handed.delete(id)
+      throw error
+    }
+  }
+
+  /** Drops every cached computed value that has one of these tags. */
+  forgetTag(...tags: string[]): Promise<void> {
+    return forgetTags(this, tags)
+  }
+
+  /** What a snapshot holds in place of the user's id. */
+  userTag({ user }: Visit): string | undefined {
+    return user === undefined ? undefined : this.signer.digest(`user:${user}`)
+  }
+
+  /** What the browser may know of an error. A fault is reported, and described only in development. */
+  failure(error: unknown, visit: Visit): Failure {
+    if (error instanceof TightwireError && error.status) {
+      return { code: error.code, message: error.message, status: error.status, path: error.path }
+    }
+    this.options.onError?.(error, visit)
+    if (!this.dev) return { code: 'server_error', message: 'Something went wrong on the server.', status: 500 }
+    const { message = String(error), stack } = error instanceof Error ? error : {}
+    return { code: error instanceof TightwireError ? error.code : 'server_error', message, stack, status: 500 }
+  }
+}
+
+/** Creates the server's side, for a host that brings its own HTTP. Apps on Node use `createApp`. */
+export const createServer = (options: ServerOptions): Server => new Server(options)

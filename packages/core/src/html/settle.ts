@@ -1,0 +1,104 @@
+import { isPlain } from '../protocol/values'
+import type { Analysis, Piece } from './analyse'
+import { toText } from './escape'
+import type { Hole } from './holes'
+import { Html, Placeholder, type Position, Raw, stringifyHole, Template, Written } from './template'
+
+/** A step from the root of a render towards a hole: into a template's hole, or into a list. */
+interface Step {
+  parent: Step | undefined
+  template?: Template
+  hole?: number
+}
+
+/** The `wire:key` of the nearest element round a hole, within the hole's own template. */
+function keyAround({ analysis, values }: Template, hole: number): string | undefined {
+  const open: { tag: string; key?: Piece[] | undefined }[] = []
+  for (const token of analysis.tokens) {
+    if (token.pieces.includes(hole)) break
+    if (token.type === 'open' && !token.empty) open.push(token)
+    if (token.type === 'close')
+      open.splice(
+        Math.max(
+          0,
+          open.findLastIndex(({ tag }) => tag === token.tag),
+        ),
+      )
+  }
+  const key = open.findLast((element) => element.key)?.key
+  return key?.map((piece) => (typeof piece === 'number' ? toText(values[piece]) : '')).join('\0')
+}
+
+function positionOf(step: Step | undefined, origin: string): Position {
+  if (!step) return { path: origin, ambiguous: false }
+  const { path, ambiguous } = positionOf(step.parent, origin)
+  if (!step.template) return { path, ambiguous: true }
+  const key = keyAround(step.template, step.hole as number)
+  return { path: `${path}/${step.hole}${key ? JSON.stringify(key) : ''}`, ambiguous: ambiguous && !key }
+}
+
+const isThenable = (value: object): value is PromiseLike<unknown> => typeof (value as Promise<void>).then === 'function'
+
+class Settler {
+  readonly pending: Promise<void>[] = []
+
+  constructor(
+    private readonly owner: unknown,
+    private readonly origin: string,
+  ) {}
+
+  /** Puts the settled form of `value` in `slots[index]`, now or once it is known. */
+  place(slots: unknown[], index: number, value: unknown, step: Step | undefined): void {
+    if (typeof value !== 'object' || value === null) slots[index] = value
+    else if (value instanceof Template) slots[index] = this.template(value, step)
+    else if (value instanceof Placeholder)
+      this.place(slots, index, value.fill(this.owner as never, positionOf(step, this.origin)), step)
+    else if (value instanceof Html) slots[index] = value
+    else if (isThenable(value)) this.wait(value, (result) => this.place(slots, index, result, step))
+    else if (Symbol.iterator in value) {
+      const items = [...(value as Iterable<unknown>)]
+      const inside = { parent: step }
+      for (let i = 0; i < items.length; i++) this.place(items, i, items[i], inside)
+      slots[index] = items
+    } else slots[index] = isPlain(value) ? value : toText(value)
+  }
+
+  private template(template: Template, parent: Step | undefined): Template {
+    const { analysis, values } = template
+    let copy: unknown[] | undefined
+    for (let hole = 0; hole < values.length; hole++) {
+      const value = values[hole]
+      if (typeof value !== 'object' || value === null || value instanceof Raw) continue
+      // A template may be a constant that many renders share, so it is never changed.
+      copy ??= [...values]
+      if ((analysis.holes[hole] as Hole).kind === 'content') this.place(copy, hole, value, { parent, template, hole })
+      else this.write(copy, analysis, hole, value)
+    }
+    return copy ? new Template(analysis, copy) : template
+  }
+
+  private write(slots: unknown[], analysis: Analysis, hole: number, value: unknown): void {
+    if (value instanceof Object && isThenable(value))
+      this.wait(value, (result) => this.write(slots, analysis, hole, result))
+    else slots[hole] = new Written(stringifyHole(analysis, hole, value))
+  }
+
+  private wait(promise: PromiseLike<unknown>, then: (result: unknown) => void): void {
+    const done = Promise.resolve(promise).then(then)
+    // The first failure ends the render, and nobody is left to hear of a second.
+    done.catch(() => {})
+    this.pending.push(done)
+  }
+}
+
+/**
+ * Resolves the promises and placeholders in a render. The result is a tree of templates, lists and plain values that
+ * nothing else can change, so it can be compared with a later one. `origin` starts the path of each position.
+ */
+export async function settle(node: unknown, owner: unknown, origin = ''): Promise<[tree: unknown]> {
+  const root: [unknown] = [undefined]
+  const settler = new Settler(owner, origin)
+  settler.place(root, 0, node, undefined)
+  while (settler.pending.length) await Promise.all(settler.pending.splice(0))
+  return root
+}

@@ -1,0 +1,51 @@
+import type { Change } from './paths'
+import type { Dict, Json } from './values'
+
+/** The first part of every snapshot: `<version>.<signature>.<JSON>`. */
+export const SNAPSHOT_VERSION = '1'
+
+/** What features remember between requests. */
+export interface Memo {
+  /** Validation messages by path. */
+  errors?: Dict<string[]>
+  /** For errors that no rule of the definition gave: the action that added them. */
+  sources?: Dict<string>
+  /** What the user entered where it could not be converted, by path. */
+  drafts?: Dict<Json>
+  /** The events that the component listens for. */
+  listeners?: string[]
+  /** `[id, root tag, island]` of each child, by key. */
+  children?: Dict<[id: string, tag: string, island?: string]>
+  /** The name and the parameters of each island on the page, by key. */
+  islands?: Dict<{ name: string; params?: Json; pending?: boolean }>
+  /** How many components lie above this one. */
+  depth?: number
+  /** The slots that the parent fills. */
+  slots?: string[]
+  /** A digest of each exposed value that the browser has. */
+  exposed?: Dict<string>
+  /** Encrypted fields by path. */
+  secrets?: Dict<string>
+  /** A digest of each form field when its form was last clean. */
+  clean?: Dict<string>
+}
+
+/** The content of a snapshot. `props` and `state` are encoded values. */
+export interface SnapshotData {
+  id: string
+  name: string
+  /** A keyed digest of the user that the snapshot was made for. */
+  user?: string | undefined
+  props: Dict<Json>
+  state: Dict<Json>
+  memo: Memo
+}
+
+/** What a commit that ran beside the queue changed. It is signed like a snapshot, and laid over one. */
+export interface Merge {
+  of: string
+  changes: Change[]
+}
+
+/** Reads a snapshot or a merge without checking its signature, which only the server can do. */
+export const peek = <T = SnapshotData>(signed: string): T => JSON.parse(signed.slice(signed.indexOf('{')))
