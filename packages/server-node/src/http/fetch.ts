@@ -1,0 +1,39 @@
+import { bodyTooLarge, type Incoming, isStream, type Outgoing } from './incoming'
+
+export function fromRequest(request: Request): Incoming {
+  const { pathname, search, host, protocol } = new URL(request.url)
+  return {
+    method: request.method,
+    url: pathname + search,
+    encrypted: protocol === 'https:',
+    node: undefined,
+    header: (name) => request.headers.get(name) ?? (name === 'host' ? host : undefined),
+    async body(limit) {
+      const chunks: Uint8Array[] = []
+      let size = 0
+      for await (const chunk of request.body ?? []) {
+        size += chunk.length
+        if (size > limit) throw bodyTooLarge(limit)
+        chunks.push(chunk)
+      }
+      return Buffer.concat(chunks).toString()
+    },
+    request: () => request,
+    onGone: (listener) => (request.signal.aborted ? listener() : request.signal.addEventListener('abort', listener)),
+  }
+}
+
+export function toResponse({ status, headers, body }: Outgoing, method: string): Response {
+  if (!isStream(body))
+    return new Response(method === 'HEAD' ? null : (body as BodyInit | undefined), { status, headers })
+  const chunks = body[Symbol.asyncIterator]()
+  const stream = new ReadableStream<Uint8Array>({
+    async pull(controller) {
+      const { done, value } = await chunks.next()
+      if (done) controller.close()
+      else controller.enqueue(typeof value === 'string' ? Buffer.from(value) : value)
+    },
+    cancel: () => void chunks.return?.(),
+  })
+  return new Response(stream, { status, headers })
+}

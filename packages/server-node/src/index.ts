@@ -1,0 +1,5 @@
+export * from '@tightwire/core/authoring'
+export { type App, createApp, type MountOptions } from './app'
+export { type MemoryStoreOptions, memoryStore } from './memory-store'
+export type { AppOptions, Layout, LayoutParts, Plugin } from './options'
+export type { PageOptions } from './pages'

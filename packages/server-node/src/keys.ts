@@ -1,0 +1,112 @@
+import {
+  createCipheriv,
+  createDecipheriv,
+  createHmac,
+  hash,
+  hkdfSync,
+  randomBytes,
+  randomFillSync,
+  timingSafeEqual,
+} from 'node:crypto'
+import { mkdirSync, readFileSync, writeFileSync } from 'node:fs'
+import { join } from 'node:path'
+import { type Signer, TightwireError } from '@tightwire/core'
+
+const MIN_LENGTH = 32
+const HOW_TO_MAKE_ONE = `node -p "crypto.randomBytes(32).toString('base64url')"`
+
+/** A secret that lasts across restarts, in a folder that git ignores. */
+function developmentSecret(): string {
+  const folder = join(process.cwd(), '.tightwire')
+  const file = join(folder, 'secret')
+  const fresh = randomBytes(32).toString('base64url')
+  try {
+    mkdirSync(folder, { recursive: true })
+    writeFileSync(join(folder, '.gitignore'), '*\n')
+    writeFileSync(file, fresh, { flag: 'wx', mode: 0o600 })
+  } catch {
+    // It exists already, or the folder is read-only. Reading it tells which.
+  }
+  try {
+    return readFileSync(file, 'utf8').trim() || fresh
+  } catch {
+    console.warn(`Tightwire cannot keep a development secret in ${folder}, so open pages expire at each restart.`)
+    return fresh
+  }
+}
+
+/** The app's secrets, newest first. */
+export function resolveSecrets(secret: string | readonly (string | undefined)[] | undefined, dev: boolean): string[] {
+  const secrets = [secret].flat().filter((each): each is string => !!each)
+  if (dev) return secrets.length ? secrets : [developmentSecret()]
+  if (secrets.length && secrets.every((each) => each.length >= MIN_LENGTH)) return secrets
+  throw new TightwireError(
+    'invalid_config',
+    `In production, createApp({ secret }) needs a secret of at least ${MIN_LENGTH} characters. Make one with: ${HOW_TO_MAKE_ONE}`,
+  )
+}
+
+const ID_BYTES = 12
+const pool = Buffer.alloc(ID_BYTES * 256)
+let used = pool.length
+
+function randomId(): string {
+  if (used === pool.length) {
+    randomFillSync(pool)
+    used = 0
+  }
+  used += ID_BYTES
+  // An id goes into HTML comments, where two dashes have a meaning.
+  return pool.toString('base64url', used - ID_BYTES, used).replaceAll('-', '_')
+}
+
+const IV_BYTES = 12
+const TAG_BYTES = 16
+
+/**
+ * Signs with HMAC-SHA256 and encrypts with AES-256-GCM. Each purpose gets a key of its own by HKDF. The first secret
+ * signs and encrypts, and every one is accepted, so that secrets can be rotated.
+ */
+export function createSigner(secrets: readonly string[]): Signer {
+  const derived = new Map<string, Buffer[]>()
+  const keysFor = (purpose: string): Buffer[] => {
+    let keys = derived.get(purpose)
+    if (!keys) {
+      keys = secrets.map((secret) => Buffer.from(hkdfSync('sha256', secret, 'tightwire', purpose, 32)))
+      derived.set(purpose, keys)
+    }
+    return keys
+  }
+  const mac = (key: Buffer, text: string): string => createHmac('sha256', key).update(text).digest('base64url')
+  return {
+    sign: (purpose, text) => mac(keysFor(purpose)[0] as Buffer, text),
+    verify(purpose, text, signature) {
+      const given = Buffer.from(signature)
+      return keysFor(purpose).some((key) => {
+        const expected = Buffer.from(mac(key, text))
+        return expected.length === given.length && timingSafeEqual(expected, given)
+      })
+    },
+    encrypt(text) {
+      const iv = randomBytes(IV_BYTES)
+      const cipher = createCipheriv('aes-256-gcm', keysFor('secret-field')[0] as Buffer, iv)
+      return Buffer.concat([iv, cipher.update(text), cipher.final(), cipher.getAuthTag()]).toString('base64url')
+    },
+    decrypt(text) {
+      const bytes = Buffer.from(text, 'base64url')
+      for (const key of keysFor('secret-field')) {
+        try {
+          const decipher = createDecipheriv('aes-256-gcm', key, bytes.subarray(0, IV_BYTES), {
+            authTagLength: TAG_BYTES,
+          })
+          decipher.setAuthTag(bytes.subarray(-TAG_BYTES))
+          return Buffer.concat([decipher.update(bytes.subarray(IV_BYTES, -TAG_BYTES)), decipher.final()]).toString()
+        } catch {
+          // It was encrypted with another of the keys, or with none.
+        }
+      }
+    },
+    digest: (text) => hash('sha256', text, 'base64url').slice(0, 27),
+    randomId,
+  }
+}
