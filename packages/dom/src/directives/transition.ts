@@ -1,0 +1,30 @@
+import type { DirectiveContext } from './registry'
+
+export function transition({ el, directive, cleanup }: DirectiveContext): void {
+  el.style.viewTransitionName = directive.expression ? CSS.escape(directive.expression) : 'match-element'
+  cleanup(() => el.style.removeProperty('view-transition-name'))
+}
+
+/** Applies a change inside a view transition, if the old or the new markup asks for one and one would do no harm. */
+export function withTransition(root: Element, markup: string, change: () => void): Promise<unknown> | undefined {
+  const isWanted = markup.includes(' wire:transition') || root.matches('[wire\\:transition],:has([wire\\:transition])')
+  // A transition draws above the top layer, so it would cover an open dialog.
+  if (
+    !isWanted ||
+    !document.startViewTransition ||
+    document.hidden ||
+    matchMedia('(prefers-reduced-motion: reduce)').matches ||
+    document.querySelector(':modal,:popover-open')
+  ) {
+    change()
+    return
+  }
+  const { style } = document.documentElement
+  // The rest of the page is left out, and so stays live.
+  style.viewTransitionName = 'none'
+  const { updateCallbackDone, ready, finished } = document.startViewTransition(change)
+  const reset = (): unknown => style.removeProperty('view-transition-name')
+  ready.catch(() => {})
+  finished.then(reset, reset)
+  return updateCallbackDone
+}

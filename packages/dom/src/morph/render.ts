@@ -1,0 +1,155 @@
+import { type ClientComponent, type Effects, RANGE_END } from '@tightwire/core/client'
+import { attributesOf, componentOf, records, words } from '../elements'
+import { client, hooks } from '../runtime'
+import { mutate, tampered } from '../tree'
+import { anchorOf, isKeepMark, keyOf, rangesIn } from './items'
+import { Morph, move, parseIn } from './morph'
+
+/** The content of slots that their component is not showing: the parent's latest HTML, or the nodes that were taken out. */
+const hiddenSlots = new WeakMap<ClientComponent, Map<string, string | ChildNode[]>>()
+
+function hiddenSlotsOf(component: ClientComponent): Map<string, string | ChildNode[]> {
+  const slots =
+    hiddenSlots.get(component) ??
+    new Map(Object.entries(component.link?.slots ?? {}).map(([name, html]) => [`slot:${component.id}:${name}`, html]))
+  hiddenSlots.set(component, slots)
+  return slots
+}
+
+const parseAttributes = (html = ''): Element => parseIn(null, `<p${html}>`)[0] as Element
+
+/** Adds a parent's attributes to a child's root as the server does, or with `add` false, takes them off. */
+function forward(root: Element, attributes: string | undefined, add: boolean): void {
+  for (const attribute of attributes ? parseAttributes(attributes).attributes : []) {
+    const { name, value } = attribute
+    const own = root.getAttribute(name) ?? ''
+    const separator = name === 'class' ? ' ' : name === 'style' && ';'
+    let merged = add ? value : ''
+    if (separator && add && own) merged = own + separator + value
+    else if (separator && !add)
+      merged =
+        name === 'class'
+          ? words(own)
+              .slice(0, -words(value).length || undefined)
+              .join(' ')
+          : own.slice(0, -value.length - 1)
+    if (merged || add) root.setAttributeNode(Object.assign(attribute.cloneNode() as Attr, { value: merged }))
+    else root.removeAttribute(name)
+  }
+}
+
+/** An element with the attributes that the server last gave another. */
+export function servedCopy(el: Element): Element {
+  const served = records.get(el)?.served ?? attributesOf(el)
+  return parseAttributes(
+    [...served]
+      .map(([name, value]) => ` ${name}="${value.replaceAll('&', '&amp;').replaceAll('"', '&quot;')}"`)
+      .join(''),
+  )
+}
+
+/** Gives a child what its parent's new render says of it. */
+function relink(morph: Morph, el: Element, stub: Element): void {
+  const child = records.get(el)?.root
+  const { link } = JSON.parse(stub.getAttribute('wire:effects') ?? '{}') as Effects
+  if (!child || !link) return
+  if (link.attrs !== child.link?.attrs) {
+    const root = servedCopy(el)
+    forward(root, child.link?.attrs, false)
+    forward(root, link.attrs, true)
+    morph.attributes(el as HTMLElement, root)
+  }
+  const hidden = hiddenSlotsOf(child)
+  child.link = link
+  const shown = link.slots && rangesIn(el)
+  for (const [name, html] of Object.entries(link.slots ?? {})) {
+    const key = `slot:${child.id}:${name}`
+    const range = shown?.get(key)
+    if (range) morph.range(range, parseIn(range[0]?.parentNode ?? null, html))
+    else hidden.set(key, html)
+  }
+}
+
+/** Fills each empty range that stands for content the page has had: where it was before, or out of sight. */
+function fillRanges(morph: Morph, before: Map<string, ChildNode[]>): void {
+  const { component } = morph
+  const hidden = hiddenSlotsOf(component)
+  const now = rangesIn(component.el)
+  for (const [key, [, end]] of now) {
+    if (!end || !isKeepMark(end)) continue
+    ;(end as Comment).data = RANGE_END
+    const content = before.get(key)?.slice(1, -1) ?? hidden.get(key)
+    const nodes = typeof content === 'string' ? parseIn(end.parentNode, content) : content
+    for (const node of nodes ?? []) {
+      end.before(node)
+      if (node instanceof Element) morph.added.push(node)
+    }
+    hidden.delete(key)
+    if (!nodes) hooks.emit('range.lost', { component, key })
+  }
+  for (const [key, nodes] of before)
+    if (!now.has(key) && key.startsWith(`slot:${component.id}:`)) hidden.set(key, nodes.slice(1, -1))
+}
+
+const identityOf = (el: Element): string | undefined => keyOf(el) ?? anchorOf(el)
+
+/** Puts children, regions and the focused control where the new markup has them, when the elements round them are new. */
+function reuse(morph: Morph, survivors: Element[]): void {
+  const gone = new Map(survivors.filter((el) => !el.isConnected).map((el) => [identityOf(el), el]))
+  const selector = `[wire\\:id]:not([wire\\:snapshot])${gone.size ? ',[wire\\:region],input,select,textarea' : ''}`
+  for (const root of morph.added.splice(0)) {
+    for (const el of [...(root.matches(selector) ? [root] : []), ...root.querySelectorAll(selector)]) {
+      if (records.has(el)) continue
+      const id = el.getAttribute('wire:id')
+      const isReplaced = el.closest('[wire\\:replace],[wire\\:replace\\.self]')
+      const old = id ? client.components.get(id)?.el : !isReplaced && gone.get(identityOf(el))
+      if (old && el.parentNode && !old.contains(el)) {
+        gone.delete(identityOf(el))
+        move(el.parentNode, old, el)
+        el.remove()
+        morph.element(old as HTMLElement, el)
+      } else if (id) {
+        // The page has lost this child, so its parent is asked to mount it again.
+        const parent = client.components.get(
+          (JSON.parse(el.getAttribute('wire:effects') ?? '{}') as Effects).link?.parent ?? '',
+        )
+        el.remove()
+        if (parent?.lost.push(id) === 1) parent.call('$refresh')
+        if (parent) tampered.add(parent)
+      }
+    }
+  }
+}
+
+/** Changes a component's DOM with `change`, then settles all that follows from it. */
+export function update(component: ClientComponent, change: (morph: Morph) => void): void {
+  const focused = document.activeElement
+  const morph = new Morph(component)
+  hooks.emit('morph', { el: component.el, component })
+  mutate(() => {
+    const { memo } = component.data
+    const ranges = memo.slots || memo.islands ? rangesIn(component.el) : undefined
+    const survivors = [
+      ...component.el.querySelectorAll('[wire\\:region]'),
+      ...(focused?.matches('input,select,textarea') ? [focused] : []),
+    ].filter((el) => componentOf(el) === component)
+    change(morph)
+    if (ranges) fillRanges(morph, ranges)
+    while (morph.added.length || morph.stubs.length) {
+      reuse(morph, survivors)
+      for (const [el, stub] of morph.stubs.splice(0)) relink(morph, el, stub)
+    }
+  })
+  morph.finish()
+  // Without moveBefore, a move takes the focus away. The control keeps its selection by itself.
+  if (focused?.isConnected && document.activeElement === document.body)
+    (focused as HTMLElement).focus({ preventScroll: true })
+  hooks.emit('morphed', { el: component.el, component })
+}
+
+/** Makes a component's DOM that of a new render. */
+export function renderHtml(component: ClientComponent, html: string): void {
+  const root = parseIn(component.el.parentNode, html).find((node) => node instanceof Element) as Element
+  forward(root, component.link?.attrs, true)
+  update(component, (morph) => morph.element(component.el, root))
+}

@@ -1,0 +1,68 @@
+import {
+  type ClientComponent,
+  type Dict,
+  decode,
+  own,
+  Region,
+  type RegionRenderer,
+  type Remover,
+  TightwireError,
+} from '@tightwire/core/client'
+import type { DirectiveContext } from './directives/registry'
+import { hooks, reportAt } from './runtime'
+
+/** A region's renderer, or a function that loads one when a page first needs it. */
+export type RegionRegistration = RegionRenderer | (() => Promise<RegionRenderer>)
+
+export const registrations: Dict<RegionRegistration> = {}
+
+/** The names under which each component's live regions save their state. */
+const namesInUse = new WeakMap<ClientComponent, Set<string>>()
+
+/** A name for saved state that no other live region of the component has. */
+export function claimName(component: ClientComponent, wanted: string, cleanup: (run: Remover) => void): string {
+  const names = namesInUse.get(component) ?? new Set()
+  let name = wanted
+  for (let twin = 2; names.has(name); twin++) name = `${wanted}#${twin}`
+  namesInUse.set(component, names.add(name))
+  cleanup(() => names.delete(name))
+  return name
+}
+
+/** `wire:region`: mounts once, and unmounts once when the element goes. */
+export function region({ el, component, directive, cleanup }: DirectiveContext): void {
+  const name = directive.expression
+  const registration = own<RegionRegistration>(registrations, name)
+  if (!registration) {
+    const known = Object.keys(registrations).join(', ') || 'none'
+    throw new TightwireError(
+      'unknown_region',
+      `The region "${name}" is not registered with start({ regions }). Known regions: ${known}.`,
+    )
+  }
+  const savedAs = claimName(component, `${name}:${el.getAttribute('wire:key') ?? ''}`, cleanup)
+  let wanted = true
+  cleanup(() => {
+    wanted = false
+  })
+  const mount = (renderer: RegionRenderer): void => {
+    if (!wanted) return
+    const state = new Region(
+      component,
+      renderer.persist === false || el.dataset.persist === 'false' ? undefined : savedAs,
+    )
+    const readProps = (): void => state.setProps(decode(JSON.parse(el.getAttribute('wire:props') ?? '{}')) as Dict)
+    readProps()
+    cleanup(hooks.on('morphed', (event) => event.component === component && readProps()))
+    cleanup(renderer.mount(el, state, (error) => reportAt(el, error)))
+  }
+  if (typeof registration !== 'function') mount(registration)
+  else {
+    registration()
+      .then((renderer) => {
+        registrations[name] = renderer
+        mount(renderer)
+      })
+      .catch((error) => reportAt(el, error))
+  }
+}

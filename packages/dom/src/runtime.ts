@@ -1,0 +1,95 @@
+import {
+  type ClientComponent,
+  type ClientHooks,
+  createClient,
+  type Dict,
+  type Emitter,
+  type Keys,
+  type Remover,
+} from '@tightwire/core/client'
+import type { Directive, DirectiveContext } from './directives/registry'
+import { fetchTransport } from './transport'
+
+export interface ElementEvent {
+  el: Element
+  component: ClientComponent
+}
+
+/** Every hook that `Tightwire.hook` takes. */
+export interface Hooks extends ClientHooks {
+  /** A component and its elements are set up. */
+  'component.initialized'(event: { component: ClientComponent }): void
+  'element.init'(event: ElementEvent): void
+  /** A `wire:*` attribute inside a component is being set up. */
+  'directive.init'(event: ElementEvent & { directive: Directive; cleanup(run: Remover): void }): void
+  /** A `wire:*` attribute is being set up, inside a component or not. */
+  'directive.global.init'(event: { el: Element; directive: Directive; cleanup(run: Remover): void }): void
+  /** An expression is about to run. Objects that are added to `scopes` offer it more names. */
+  'expression.scope'(event: ElementEvent & { scopes: object[] }): void
+  morph(event: ElementEvent): void
+  morphed(event: ElementEvent): void
+  /** `skip` leaves the element alone, `childrenOnly` its attributes, and `skipChildren` its content. */
+  'morph.updating'(
+    event: ElementEvent & { toEl: Element; skip(): void; childrenOnly(): void; skipChildren(): void },
+  ): void
+  'morph.updated'(event: ElementEvent): void
+  'morph.removing'(event: ElementEvent & { skip(): void }): void
+  'morph.removed'(event: ElementEvent): void
+  'morph.adding'(event: ElementEvent & { skip(): void }): void
+  'morph.added'(event: ElementEvent): void
+  /** The page lacks a slot or an island that a render took for granted. */
+  'range.lost'(event: { component: ClientComponent; key: string }): void
+  /** `wire:model` is on a file input. */
+  'model.file'(event: DirectiveContext & { path: Keys }): void
+  /** A redirect asks to be followed without a reload. */
+  'redirect.navigate'(redirect: { url: string }): void
+  /** The browser went back or forward. A listener returns `true` if that leads to another page. */
+  'history.pop'(): unknown
+  /** A directive or a region has gone wrong at an element. */
+  'element.error'(event: { el: Element; error: unknown }): void
+}
+
+/** The page's one client. */
+export const client = /* @__PURE__ */ createClient({
+  transport: (request, options) => fetchTransport(`${client.settings.base}/commit`, request, options),
+  clock: { after },
+  url: () => location.pathname + location.search,
+  report: (error) => console.error(error),
+})
+
+export const hooks = client.hooks as unknown as Emitter<Hooks>
+
+/** Runs something after a delay, and returns what cancels it. */
+export function after(delay: number, run: () => void): Remover {
+  const timer = setTimeout(run, delay)
+  return () => clearTimeout(timer)
+}
+
+export function listen<E extends Event = Event>(
+  target: EventTarget,
+  type: string,
+  listener: (event: E) => void,
+  options?: AddEventListenerOptions | boolean,
+): Remover {
+  target.addEventListener(type, listener as EventListener, options)
+  return () => target.removeEventListener(type, listener as EventListener, options)
+}
+
+/** Dispatches a DOM event that bubbles, and says whether nobody prevented its default. */
+export const announce = (target: EventTarget, type: string, detail: Dict = {}): boolean =>
+  target.dispatchEvent(new CustomEvent(type, { detail, bubbles: true, cancelable: true }))
+
+/** Reports a fault with the element that it comes from, which the console links to. */
+export function reportAt(el: Element, error: unknown): void {
+  console.error(error, el)
+  hooks.emit('element.error', { el, error })
+}
+
+/** Runs something whose fault must not stop its neighbours. */
+export function guarded<T>(el: Element, run: () => T): T | undefined {
+  try {
+    return run()
+  } catch (error) {
+    reportAt(el, error)
+  }
+}

@@ -1,0 +1,111 @@
+import { type ClientComponent, type Effects, TightwireError } from '@tightwire/core/client'
+import { syncDirectives } from './directives/registry'
+import { attributesOf, componentOf, isElement, type Place, placeAfter, placeOf, records } from './elements'
+import { client, guarded, hooks } from './runtime'
+
+type Started = [ClientComponent, Effects][]
+
+/** Components whose DOM another script has changed since their last full render. */
+export const tampered = new WeakSet<ClientComponent>()
+
+function startComponent(el: HTMLElement, snapshot: string, started: Started): ClientComponent {
+  const effects: Effects = JSON.parse(el.getAttribute('wire:effects') ?? '{}')
+  el.removeAttribute('wire:snapshot')
+  el.removeAttribute('wire:effects')
+  if (client.components.has(el.getAttribute('wire:id') ?? '')) {
+    throw new TightwireError('duplicate_key', 'This HTML is in the page twice. Mount a component once for each place.')
+  }
+  const component = client.add(snapshot, effects, el)
+  started.push([component, effects])
+  return component
+}
+
+function visit(el: HTMLElement, place: Place, served: boolean, started: Started): void {
+  const record = records.get(el) ?? { place }
+  const isNew = !records.has(el)
+  records.set(el, record)
+  if (!record.pinned) record.place = place
+  const snapshot = el.getAttribute('wire:snapshot')
+  if (snapshot) record.root = guarded(el, () => startComponent(el, snapshot, started))
+  else if (record.root?.stopped && !client.components.has(record.root.id)) {
+    client.start(record.root)
+    started.push([record.root, {}])
+  }
+  const isServed = served || !!snapshot
+  if (isServed && (isNew || snapshot || record.pinned)) record.served ??= attributesOf(el)
+  let inner = record.root ? { component: record.root } : record.place
+  const { component } = inner
+  if (!record.live) {
+    record.live = true
+    if (component) hooks.emit('element.init', { el, component })
+  }
+  syncDirectives(el)
+  // What is inside a region is React's or Vue's.
+  if (el.hasAttribute('wire:region')) return
+  inner = { ...inner, outer: undefined }
+  for (let child = el.firstChild; child; child = child.nextSibling) {
+    if (isElement(child)) visit(child, inner, isServed, started)
+    else inner = placeAfter(inner, child)
+  }
+}
+
+function stopTree(el: HTMLElement): void {
+  const record = records.get(el)
+  if (record?.live) {
+    record.live = false
+    syncDirectives(el)
+  }
+  for (let child = el.firstElementChild; child; child = child.nextElementSibling) stopTree(child as HTMLElement)
+  if (record?.root?.el === el) client.remove(record.root)
+}
+
+/** Starts the components and directives in some trees. What is started already is left as it is. */
+export function startTrees(roots: Iterable<HTMLElement>, served = false): void {
+  const started: Started = []
+  for (const root of roots) if (root.isConnected) visit(root, placeOf(root), served, started)
+  for (const [component] of started) hooks.emit('component.initialized', { component })
+  for (const [component, effects] of started) hooks.emit('effect', { component, effects })
+}
+
+/** Content that is not the server's to render, so that changes in it say nothing about the server's HTML. */
+const FOREIGN_CONTENT = '[wire\\:ignore],[wire\\:ignore\\.children],[wire\\:text],[x-text],[x-html]'
+
+function process(mutations: MutationRecord[], ours: boolean): void {
+  const added = new Set<HTMLElement>()
+  for (const { target, addedNodes, removedNodes } of mutations) {
+    for (const node of removedNodes) if (isElement(node) && !node.isConnected) stopTree(node)
+    const region = (target as Element).closest?.('[wire\\:region]')
+    for (const node of addedNodes) {
+      // A region's own elements are not walked, but it may hold HTML that the server mounted.
+      if (isElement(node) && (!region || node.matches('[wire\\:id]') || node.querySelector('[wire\\:id]')))
+        added.add(node)
+    }
+    const component = !ours && !(target as Element).closest?.(FOREIGN_CONTENT) && componentOf(target)
+    if (component) tampered.add(component)
+  }
+  startTrees(added, ours)
+}
+
+let observer: MutationObserver | undefined
+
+/** Changes the DOM on the server's behalf. Before it returns, what was removed is stopped and what was added is started. */
+export function mutate(change: () => void): void {
+  process(observer?.takeRecords() ?? [], false)
+  try {
+    change()
+  } finally {
+    process(observer?.takeRecords() ?? [], true)
+  }
+}
+
+/** Starts the page, and keeps up with what other scripts add and remove. Returns what stops it all. */
+export function watchPage(): () => void {
+  observer = new MutationObserver((mutations) => process(mutations, false))
+  observer.observe(document.documentElement, { childList: true, subtree: true })
+  startTrees([document.body])
+  return () => {
+    observer?.disconnect()
+    observer = undefined
+    stopTree(document.body)
+  }
+}

@@ -1,0 +1,69 @@
+import {
+  type Dict,
+  noRegion,
+  Region,
+  type RegionMembers,
+  Signals,
+  type Typed,
+  type Untyped,
+  type Wire,
+} from '@tightwire/core/client'
+import {
+  type App,
+  type ComputedRef,
+  computed,
+  type InjectionKey,
+  inject,
+  onScopeDispose,
+  provide,
+  shallowRef,
+} from 'vue'
+
+/** What {@link useWire} returns. */
+export interface UseWire<D extends Typed = Untyped, Local = Dict> extends Omit<RegionMembers<D, Local>, 'bind'> {
+  /** Writable at any depth, as in `v-model="state.title"` or `state.tags.push(tag)`. Each write is a `set`. */
+  readonly state: D['~types']['state']
+  /** The region's own state, writable at any depth. It is saved in the browser, and never sent. */
+  readonly local: Local
+  /** Whether any call or commit of the component is under way. */
+  readonly loading: ComputedRef<boolean>
+}
+
+export const REGION: InjectionKey<[Region, Dict]> = Symbol('tightwire')
+
+/** A region's members for all its components, and what ends their subscription. */
+export function connect(region: Region): [[Region, Dict], () => void] {
+  const signals = new Signals(() => shallowRef(0))
+  // The flag lets `watch(state, …)` take the state as it takes a reactive object.
+  return [[region, region.members(signals.track, { __v_isReactive: true })], region.subscribe(signals.update)]
+}
+
+/**
+ * The server component that this region is in. `initialLocal` gives `local` its type and the values that it starts with.
+ *
+ * @example
+ * const { state, wire } = useWire<typeof Todos>()
+ */
+export function useWire<D extends Typed = Untyped, Local extends object = Dict>(
+  initialLocal?: Local,
+): UseWire<D, Local> {
+  const [region, members] = inject(REGION, undefined) ?? []
+  if (!region || !members) throw noRegion('provideWire()')
+  region.seed(initialLocal)
+  return { ...members, loading: computed(() => (members.isLoading as () => boolean)()) } as never
+}
+
+/**
+ * Gives `useWire()` a wire outside any region, as in a test: to a whole app, or from `setup` to the components below.
+ *
+ * @example
+ * mount(Board, { global: { plugins: [(app) => provideWire(wire, app)] } })
+ */
+export function provideWire(wire: Pick<Wire, '__instance'>, app?: App): void {
+  const [provided, disconnect] = connect(new Region(wire.__instance))
+  if (app) app.provide(REGION, provided).onUnmount(disconnect)
+  else {
+    provide(REGION, provided)
+    onScopeDispose(disconnect)
+  }
+}

@@ -1,0 +1,128 @@
+import type { Page } from 'playwright-core'
+import { afterAll, beforeAll, describe, expect, test } from 'vitest'
+import { idle, newPage, started } from '../support/browser'
+import { serve } from '../support/process'
+
+let server: Awaited<ReturnType<typeof serve>>
+beforeAll(async () => {
+  server = await serve('examples', ['--import', 'tsx', 'serve.ts'])
+})
+afterAll(() => server.stop())
+
+async function visit(path: string) {
+  const opened = await newPage({ baseURL: server.url })
+  const response = await opened.page.goto(path)
+  expect(response!.headers()['content-security-policy']).toMatch(/^default-src 'self';/)
+  await started(opened.page)
+  return opened
+}
+const texts = (page: Page, selector: string) =>
+  expect.poll(async () => (await page.locator(selector).allTextContents()).map((text) => text.trim()))
+const values = (page: Page, label: string) =>
+  expect.poll(() => page.getByLabel(label).evaluateAll((all) => all.map((el: any) => el.value)))
+const thrice = (value: string) => [value, value, value]
+
+test('todos: one component as HTML, React and Vue, with state and local restored by a reload', async () => {
+  const { page, context } = await visit('/')
+  const [server, react, vue] = ['Server HTML', 'React', 'Vue'].map((name) => page.getByRole('region', { name }))
+  await react!.getByLabel('New todo').fill('<b>Milk</b>')
+  await values(page, 'New todo').toEqual(thrice('<b>Milk</b>'))
+  await vue!.getByRole('button', { name: 'Add' }).click()
+  await texts(page, 'li:last-child span').toEqual(thrice('<b>Milk</b>'))
+  await server!.getByRole('checkbox', { name: '<b>Milk</b>' }).check()
+  await texts(page, 'li.done:last-child span').toEqual(thrice('<b>Milk</b>'))
+  await server!.getByRole('button', { name: 'Add' }).click()
+  await texts(page, '.error').toEqual(thrice('The todo is required.'))
+
+  await react!.getByLabel('New todo').fill('Half typed')
+  await react!.getByLabel('A note').fill('Mine')
+  await page.reload()
+  await values(page, 'New todo').toEqual(thrice('Half typed'))
+  await values(page, 'A note').toEqual(['Mine', ''])
+  const tab = await context.newPage()
+  await tab.goto('/')
+  await values(tab, 'A note').toEqual(['', ''])
+})
+
+test('catalogue: dependent drop-downs filter a paginated table, with the filter in the URL', async () => {
+  const { page } = await visit('/catalogue')
+  const at = async (search: string, status: string) => {
+    await texts(page, '[role=status]').toEqual([status])
+    await idle(page)
+    expect(new URL(page.url()).search).toBe(search)
+  }
+  await page.getByLabel('Department').selectOption('Kitchen')
+  await texts(page, 'label:nth-child(2) option').toEqual(['All', 'Kettles', 'Knives', 'Pans'])
+  await page.getByLabel('Shelf').selectOption('Pans')
+  await at('?department=Kitchen&shelf=Pans', '1–8 of 12')
+  await page.getByRole('link', { name: 'Next' }).click()
+  await at('?department=Kitchen&shelf=Pans&page=2', '9–12 of 12')
+  await page.reload()
+  await values(page, 'Shelf').toEqual(['Pans'])
+  await page.getByLabel('Department').selectOption('Office')
+  await at('?department=Office', '1–8 of 24')
+  await page.goBack()
+  await at('?department=Kitchen&shelf=Pans&page=2', '9–12 of 12')
+  await values(page, 'Shelf').toEqual(['Pans'])
+})
+
+describe.each(['html', 'react'])('contacts, in its %s view', (view) => {
+  test('creates and edits by keyboard alone', async () => {
+    const { page } = await visit(`/contacts/${view}`)
+    const { keyboard } = page
+    const focused = () =>
+      page.evaluate(() => {
+        const el = document.activeElement as HTMLInputElement
+        return (el.ariaLabel ?? el.labels?.[0]?.textContent ?? el.textContent!).trim()
+      })
+    const tabTo = async (name: string, key = 'Tab') => {
+      await idle(page)
+      for (let i = 0; (await focused()) !== name; i++) {
+        expect(i, `tabbing to ${name}`).toBeLessThan(25)
+        await keyboard.press(key)
+      }
+    }
+    const retype = async (text: string) => (await keyboard.press('Control+a'), keyboard.type(text))
+    const errors = () => texts(page, '.error:not(:empty)')
+    await page.getByLabel('Name').waitFor()
+
+    await tabTo('Save')
+    await keyboard.press('Enter')
+    await errors().toEqual(['Name is required.', 'Email is required.'])
+    await expect.poll(focused).toBe('Name')
+    expect(await page.locator('[aria-invalid=true]').count()).toBe(2)
+    await keyboard.type(`Shop ${view}`)
+    await tabTo('Email')
+    await keyboard.type('DESK@example.com')
+    await errors().toEqual(['Another contact has this address.'])
+    await retype(`${view}@example.com`)
+    await tabTo('Age (optional)')
+    await keyboard.type('4,5')
+    await errors().toEqual([expect.stringContaining('cannot have a comma')])
+    await retype(' ４５')
+
+    for (const _ of [1, 2]) {
+      await tabTo('Add a phone')
+      await keyboard.press('Enter')
+    }
+    await tabTo('Phone 2', 'Shift+Tab')
+    await keyboard.type('5550 0100')
+    await keyboard.press('Enter')
+    await expect.poll(focused).toBe('Phone 1')
+    await tabTo('Remove phone 1')
+    await keyboard.press('Space')
+    await values(page, 'Phone 1').toEqual(['5550 0100', ''])
+    await tabTo('Save')
+    await keyboard.press('Enter')
+    await texts(page, '.notice').toEqual([`Saved Shop ${view}.`])
+    await values(page, 'Age').toEqual([''])
+
+    await tabTo(`Edit Shop ${view}`)
+    await keyboard.press('Enter')
+    await values(page, 'Age').toEqual(['45'])
+    await tabTo('Name', 'Shift+Tab')
+    await retype(`Store ${view}`)
+    await keyboard.press('Enter')
+    await texts(page, `li:has-text("${view}@") .grow`).toEqual([`Store ${view}${view}@example.com · 5550 0100`])
+  })
+})
