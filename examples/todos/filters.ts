@@ -1,0 +1,1 @@
+export const FILTERS = ['all', 'active', 'done'] as const
