@@ -9,6 +9,7 @@ start({
   regions: {
     'todos-react': async () => (await react()).reactRegion((await import('./todos/TodosReact')).TodosReact),
     'todos-vue': async () => (await vue()).vueRegion((await import('./todos/TodosVue.vue')).default),
+    'sales-chart': async () => (await vue()).vueRegion((await import('./dashboard/SalesChart.vue')).default),
     'contact-form': async () => (await react()).reactRegion((await import('./contacts/ContactForm')).ContactForm),
   },
 })

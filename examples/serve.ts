@@ -8,6 +8,8 @@ import { createApp } from 'tightwire'
 import { build, type Manifest } from 'vite'
 import { Catalogue, Dropdown, Filters, ProductTable } from './catalogue/catalogue'
 import { Contacts } from './contacts/contacts'
+import { addDashboard } from './dashboard/pages'
+import { tune } from './dashboard/tune'
 import { createLayout } from './shared/layout'
 import { Todos } from './todos/todos'
 
@@ -17,21 +19,25 @@ const dist = join(import.meta.dirname, 'dist')
 const manifest: Manifest = JSON.parse(readFileSync(join(dist, '.vite/manifest.json'), 'utf8'))
 const { file, css = [] } = manifest['client.ts'] as Manifest[string]
 
+const layout = createLayout(css.map((name) => `/assets/${name}`))
 const app = createApp({
   dev,
   secret: process.env.TIGHTWIRE_SECRET,
   components: [Dropdown, Filters, ProductTable],
   entry: `/assets/${file}`,
-  layout: createLayout(css.map((name) => `/assets/${name}`)),
+  layout,
 })
 app.page('/', Todos, { title: 'Todos' })
 app.page('/catalogue', Catalogue, { title: 'Catalogue' })
 app.page('/contacts', Contacts, { title: 'Contacts' })
 app.page('/contacts/:view', Contacts, { title: 'Contacts' })
 
+addDashboard(app, layout)
+
 const assets = sirv(dist, { maxAge: 31536000, immutable: true })
 const server = createServer((request, response) => {
   response.setHeader('content-security-policy', "default-src 'self'; img-src 'self' data: blob:")
+  if (request.url === '/tune.wav') return response.setHeader('content-type', 'audio/wav').end(tune)
   if (!request.url?.startsWith('/assets/')) return app.node(request, response)
   request.url = request.url.slice('/assets'.length)
   assets(request, response)

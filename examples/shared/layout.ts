@@ -4,6 +4,7 @@ export const EXAMPLES = [
   { path: '/', name: 'Todos' },
   { path: '/catalogue', name: 'Catalogue' },
   { path: '/contacts', name: 'Contacts' },
+  { path: '/dashboard', name: 'Dashboard' },
 ]
 
 export const createLayout =

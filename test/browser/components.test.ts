@@ -392,3 +392,31 @@ test('a banner says that fake data is on, and remembers being collapsed', async 
   await visible('tightwire-fake-banner summary').toBe(true)
   await visible('tightwire-fake-banner p').toBe(false)
 })
+
+test('a slot that is passed on stays current while it is hidden', async () => {
+  const Inner = component('inner')
+    .state({ open: field(z.boolean(), false) })
+    .render(
+      ({ state, slots }) => html`<div><a wire:click="$toggle('open')">toggle</a>${state.open && slots.default}</div>`,
+    )
+  const Middle = component('middle').render(
+    ({ slots }) =>
+      html`<div><i wire:click="$refresh">middle</i>${child(Inner, {}, { slots: { default: html`<p>${slots.default}</p>` } })}</div>`,
+  )
+  const Outer = component('outer')
+    .state({ n: field(z.number(), 0) })
+    .render(
+      ({ state }) =>
+        html`<div><u wire:click="$set('n', n + 1)">outer</u>${child(Middle, {}, { slots: { default: html`<b>${state.n}</b>` } })}</div>`,
+    )
+  const { page, text, idle } = await open(Outer, { components: [Middle, Inner] })
+  for (const [clicks, expected] of [
+    ['u a', '1'],
+    ['a i a', '1'],
+    ['u i', '2'],
+    ['a u i a', '3'],
+  ] as const) {
+    for (const selector of clicks.split(' ')) await page.click(selector).then(idle)
+    await text('p b').toBe(expected)
+  }
+})

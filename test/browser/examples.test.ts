@@ -126,3 +126,47 @@ describe.each(['html', 'react'])('contacts, in its %s view', (view) => {
     await texts(page, `li:has-text("${view}@") .grow`).toEqual([`Store ${view}${view}@example.com · 5550 0100`])
   })
 })
+
+describe('dashboard', () => {
+  test('the slow query runs once, on sight, and not when the user types in the search box', async () => {
+    const { page } = await visit('/dashboard')
+    await page.getByRole('heading', { name: 'Best customers' }).scrollIntoViewIfNeeded()
+    await page.locator('#best tbody tr').first().waitFor()
+    const runsAfterTyping = async (text: string) => {
+      await page.getByLabel('Find an order').fill(text)
+      await texts(page, '#found li:first-child').toEqual([expect.stringContaining(text)])
+      return page.textContent('#runs')
+    }
+    const before = await runsAfterTyping('Bakery')
+    expect([Number(before) > 0, await runsAfterTyping('Florist')]).toEqual([true, before])
+  })
+
+  test('the chart updates in two tabs by push', async () => {
+    const { page, context } = await visit('/dashboard')
+    const tab = await context.newPage()
+    await tab.goto('/dashboard')
+    const [before] = await Promise.all(
+      [page, tab].map((each) => each.locator('canvas[aria-label]').getAttribute('aria-label')),
+    )
+    await page.getByRole('button', { name: 'Add an order' }).click()
+    for (const each of [page, tab])
+      await expect.poll(() => each.locator('canvas').getAttribute('aria-label')).not.toBe(before)
+  })
+
+  test('the player goes on across pages, the orders scroll for ever, and an answer streams', async () => {
+    const { page } = await visit('/dashboard')
+    const audio = (await page.locator('audio').elementHandle())!
+    await page.locator('tightwire-announcer').waitFor({ state: 'attached' })
+    await audio.evaluate((el: HTMLAudioElement) => ((el.muted = true), el.play()))
+    await page.getByRole('link', { name: 'Orders' }).click()
+    for (const rows of [30, 60]) {
+      await expect.poll(() => page.locator('#orders li').count()).toBe(rows)
+      await page.locator('#more').scrollIntoViewIfNeeded()
+    }
+    await page.getByRole('link', { name: 'Summary' }).click()
+    await page.getByRole('button', { name: 'Write a summary' }).click()
+    await expect.poll(() => page.textContent('#answer')).toMatch(/^There are [^.]*$/)
+    await expect.poll(() => page.textContent('#answer')).toMatch(/in all\.$/)
+    expect(await audio.evaluate((el: HTMLAudioElement) => [el.isConnected, el.paused])).toEqual([true, false])
+  })
+})

@@ -410,3 +410,31 @@ describe('the modifiers of wire:model', () => {
     expect(await page.locator('star-rating').evaluate((el: any) => el.value)).toBe(5)
   })
 })
+
+test('an action sees the edit that the same gesture made, and a half-entered time is not saved', async () => {
+  const saved: unknown[] = []
+  const { page, idle, text } = await open(
+    component('c')
+      .state({
+        done: field(z.boolean(), false),
+        a: field(z.string(), ''),
+        b: field(z.string(), ''),
+        at: field(z.string(), '09:30'),
+      })
+      .action('save', async ({ validate }) => void saved.push(Object.values(await validate()).join()))
+      .render(
+        ({
+          errors,
+        }) => html`<div><input type="checkbox" wire:click="save" wire:model="done"><input id="a" wire:input="save" wire:model="a">
+        <input id="b" wire:blur="save" wire:model.blur="b"><input type="time" wire:model="at"><a wire:click="save">save</a><p>${errors.first()}</p></div>`,
+      ),
+  )
+  await page.check('[type=checkbox]')
+  await page.fill('#a', 'x')
+  await page.fill('#b', 'y')
+  await page.press('[type=time]', 'Backspace')
+  await page.click('a')
+  await text('p').toBe('At is not valid.')
+  await idle()
+  expect(saved).toEqual(['true,,,09:30', 'true,x,,09:30', 'true,x,y,09:30'])
+})

@@ -267,3 +267,15 @@ test('morphing between random renders always ends with the DOM of a fresh render
   }, renders)
   expect(failures.slice(0, 1)).toEqual([])
 })
+
+test('an unkeyed sibling does not take over an element whose content or state is its own', async () => {
+  const { page, set, text } = await stepper(
+    (
+      step,
+    ) => html`<main>${step > 0 && html`<div>Saved</div><details><summary>new</summary></details>`}<div wire:ignore>widget</div>
+    <details><summary>old</summary></details>${step ? html`<span>none</span>` : html`<span wire:text="step"></span>`}</main>`,
+  )
+  await page.click('summary')
+  await set('step', 1)
+  await text('div, span, details[open]').toBe('Saved|widget|old|none')
+})

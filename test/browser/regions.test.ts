@@ -243,6 +243,16 @@ describe('persistence', () => {
     expect(await reload(opened)).toEqual(['Newer', 'unsent', 'local'])
   })
 
+  test('the text of one record is not restored into another', async () => {
+    const Record = editor(() => region('react'))
+      .state({ recordId: field(z.number(), 1, { locked: true }) })
+      .action('edit', ({ fill }) => fill({ recordId: 2, title: 'Second' }))
+    serverTitle = 'First'
+    const opened = await open(Record, { client: client() })
+    await opened.call('edit')
+    expect(await reload(opened)).toEqual(['First', '', ''])
+  })
+
   test('clearPersisted forgets it', async () => {
     const opened = await site(() => region('react'))
     await type(opened)

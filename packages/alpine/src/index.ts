@@ -126,8 +126,8 @@ function connect(api: Api, Alpine: AlpineLike, { persist = true }: AlpineOptions
   return [
     trackReads(api, Alpine),
     api.hook('expression.scope', ({ el, scopes }) => scopes.push(Alpine.$data(el as HTMLElement))),
-    api.hook('morph.updating', ({ el, skipChildren }) => {
-      if (el.hasAttribute('x-text') || el.hasAttribute('x-html')) skipChildren()
+    api.hook('morph.updating', ({ toEl, skipChildren }) => {
+      if (toEl.hasAttribute('x-text') || toEl.hasAttribute('x-html')) skipChildren()
     }),
   ]
 }

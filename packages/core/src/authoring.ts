@@ -1,11 +1,12 @@
 export { abort } from './component/abort'
-export type { ActionOptions, ComputedOptions } from './component/blueprint'
+export type { ActionOptions, ComputedOptions, IslandOptions } from './component/blueprint'
 export { component, mixin } from './component/builder'
 export type { AnyComponent, Component, InputOf } from './component/definition'
-export type { Context, Limits, Register, Store } from './component/environment'
+export type { Bus, Context, Limits, Register, Store } from './component/environment'
 export type { DownloadOptions, DownloadSource } from './component/features/download'
 export type { DispatchOptions } from './component/features/events'
 export { type ChildOptions, child } from './component/features/nesting/children'
+export { type IslandPlacement, island } from './component/features/nesting/islands'
 export {
   type CursorPage,
   type Page,

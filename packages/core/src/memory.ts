@@ -14,8 +14,10 @@ export function memoryTransport(
   visit: () => Visit | Promise<Visit>,
   onDownload: (download: Download) => void = (download) => download.discard(),
 ): Transport {
-  return async (request) => {
-    const { status, response, downloads } = await server.handle(overTheWire(request), await visit())
+  return async (request, { onFrame }) => {
+    const { status, response, downloads } = await server.handle(overTheWire(request), await visit(), (frame) =>
+      onFrame(overTheWire(frame)),
+    )
     for (const download of downloads) onDownload(download)
     return { status, body: overTheWire(response) }
   }

@@ -340,3 +340,22 @@ test('a poll is dropped while the queue is busy, and gives way to an action', as
   await settle()
   expect([sent.length, wire.count]).toEqual([2, 1])
 })
+
+test('an edit of a removed row with no id does not overwrite the next, and writes reach into a Map', async () => {
+  const { root, wire, tick, settle } = await connect(
+    component('c')
+      .state({
+        rows: field(z.array(z.object({ label: z.string() })), [{ label: 'a' }, { label: 'b' }]),
+        by: field(z.map(z.string(), z.object({ n: z.number() })), new Map([['k', { n: 1 }]])),
+      })
+      .action('shift', ({ state }) => void state.rows.shift())
+      .render(() => html`<p></p>`),
+  )
+  wire.shift()
+  await tick()
+  wire.rows[0].label = 'a!'
+  wire.by.get('k').n = 5
+  wire.$refresh()
+  await settle()
+  expect(root.server).toEqual({ rows: [{ label: 'b' }], by: new Map([['k', { n: 5 }]]) })
+})

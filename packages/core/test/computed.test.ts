@@ -181,6 +181,15 @@ describe('across requests', () => {
     expect(await htmlFor({ key: () => 'everyone' })).toBe('AnnAnnAnnAnnAnn')
   })
 
+  test('a value that reads the request is not cached', async () => {
+    const [definition, store] = [
+      search({ cache: 'shared' }, ({ request }) => new URL(request.url).search),
+      memoryStore(),
+    ]
+    for (const query of ['q=a', 'q=b'])
+      expect((await testComponent(definition, { store, user: 1, query })).html).toContain(query)
+  })
+
   test('concurrent misses compute once, and a rejection is not cached', async () => {
     const release = gate()
     let failing = true

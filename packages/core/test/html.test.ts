@@ -45,6 +45,7 @@ describe('a value is escaped for its position', () => {
       '<p x-data="{&quot;n&quot;:1}" @click="n = &quot;2&quot;">',
     ],
     ['bound URL', html`<a :href="${'javascript:x'}">`, '<a :href="&quot;about:invalid#blocked&quot;">'],
+    ['bound URL object', html`<a :href="${new URL('javascript:x')}">`, '<a :href="&quot;about:invalid#blocked&quot;">'],
     ['key of a path', html`<input wire:model="prices.${'a.b'}">`, '<input wire:model="prices.a\\.b">'],
     [
       'plain directive',

@@ -1,8 +1,9 @@
 import fc from 'fast-check'
-import { child, component, field, html, reactive } from 'tightwire'
+import { child, component, field, form, html, reactive } from 'tightwire'
 import { testComponent } from 'tightwire/testing'
 import { describe, expect, test } from 'vitest'
 import { z } from 'zod'
+import { commit, componentsIn, mounted, quietApp } from '../../../test/support/http'
 import { connect } from '../../../test/support/network'
 
 let renders: string[] = []
@@ -277,4 +278,53 @@ test('under random edits, calls, delays and failures, both sides converge, no ed
     }),
     { seed: 20261220, numRuns: 150 },
   )
+})
+
+test('two branches of a template do not share a child, but a deploy that edits the template keeps it', async () => {
+  const parent = await parentOf((state) =>
+    state.text === 'a'
+      ? html`<p>${child(Counter, { label: 'inbox' })}</p>`
+      : html`<aside>${child(Counter, { label: 'trash' })}</aside>`,
+  )
+  await parent.set('text', 'b')
+  expect(textOf(parent)).toBe('trash0')
+  const before = await mounted(
+    component('page').render(() => html`<p>${child(Counter)}</p>`),
+    { components: [Counter] },
+  )
+  const after = quietApp({
+    components: [Counter, component('page').render(() => html`<p class="new">${child(Counter)}</p>`)],
+  })
+  expect(componentsIn((await commit(after, before.snapshot)).html)[1]).toMatchObject({
+    id: componentsIn(before.html)[1]!.id,
+    snapshot: undefined,
+  })
+})
+
+test.each([0, 5])("a parent's action sees what its bound child's action did %i ms before", async (delay) => {
+  const Parent = component('parent')
+    .state({ text: field(z.string(), 'hey') })
+    .action('save', ({ state }) => state.text)
+    .render(() => html`<p>${child(Input, {}, { model: 'text' })}</p>`)
+  const { client, wire, tick, settle } = await connect(Parent, { components: [Input] })
+  ;[...client.components.values()][1]!.call('shout')
+  await tick(delay)
+  const saved = wire.save()
+  await settle()
+  expect(await saved).toBe('HEY')
+})
+
+test('a whole form can be bound', async () => {
+  const Address = component('address')
+    .state({ value: field(z.object({ city: z.string() }), { city: '' }, { modelable: true }) })
+    .render(({ state }) => html`<i>${state.value.city}</i>`)
+  const parent = await testComponent(
+    component('parent')
+      .state({ to: form({ city: field(z.string(), 'Oslo') }) })
+      .render(() => html`<p>${child(Address, {}, { model: { path: 'to', live: true } })}</p>`),
+    { components: [Address] },
+  )
+  expect(textOf(parent)).toBe('Oslo')
+  await parent.child(Address).set('value.city', 'Bergen')
+  expect(parent.serverState.to).toEqual({ city: 'Bergen' })
 })

@@ -367,3 +367,72 @@ describe('forms', () => {
     ])
   })
 })
+
+describe('validate() never passes off other values as the entered ones', () => {
+  const Order = component('order')
+    .state({
+      post: form({
+        title: field(z.string(), ''),
+        age: field(z.number(), 7),
+        token: field(z.string(), 'private', { secret: true }),
+      }),
+      address: field(z.object({ city: z.string(), zip: z.string() }).nullable(), null),
+      pay: field(
+        z.discriminatedUnion('kind', [
+          z.object({ kind: z.literal('card') }),
+          z.object({ kind: z.literal('bank'), iban: z.string() }),
+        ]),
+        { kind: 'card' },
+      ),
+      rows: field(z.array(z.object({ n: z.number() })), [{ n: 1 }, { n: 1 }]),
+    })
+    .rules(() => ({ address: z.object({ zip: z.string().length(4) }).nullable() }))
+    .action('save', ({ validate }) => validate())
+    .action('title', ({ forms }) => forms.post.validate(z.object({ title: z.string().min(5) })))
+    .action('elsewhere', ({ validate }) => validate(z.object({ pay: z.any() }).refine(() => false, { path: ['rows'] })))
+    .action('tidy', ({ state, validate }) => ((state.post.age = Math.round(state.post.age)), validate()))
+    .action('shift', ({ state }) => void state.rows.shift())
+    .render(empty)
+
+  test('a schema given at the call always runs, and any of its issues fails it', async () => {
+    const c = await testComponent(Order)
+    await c.set('post.age', 'abc')
+    expect([await c.call('title'), await c.call('elsewhere'), c.errors.keys()]).toEqual([
+      undefined,
+      undefined,
+      ['post.age', 'post.title', 'rows'],
+    ])
+  })
+
+  test('tidying the previous value does not stand in for text that could not be converted', async () => {
+    const c = await testComponent(Order)
+    await c.set('post.age', '1,5')
+    expect([await c.call('tidy'), c.errors.keys()]).toEqual([undefined, ['post.age']])
+  })
+
+  test('an empty object and a union can be filled in key by key; rules drop no key, and secrets stay out', async () => {
+    const c: any = await testComponent(Order)
+    await c.set('address.city', 'Oslo')
+    await c.set('pay.kind', 'bank')
+    expect([await c.call('save'), c.errors.keys(), c.wire.__instance.input(['address', 'city'])]).toEqual([
+      undefined,
+      ['address.zip', 'pay.iban'],
+      'Oslo',
+    ])
+    await c.set('address.zip', '0150')
+    await c.set('pay.iban', 'NO93')
+    expect(await c.call('save')).toEqual({
+      post: { title: '', age: 7 },
+      address: { city: 'Oslo', zip: '0150' },
+      pay: { kind: 'bank', iban: 'NO93' },
+      rows: [{ n: 1 }, { n: 1 }],
+    })
+  })
+
+  test("a removed row's text does not move to an equal row", async () => {
+    const c = await testComponent(Order)
+    await c.set('rows.0.n', 'abc')
+    await c.call('shift')
+    expect(c.errors.any()).toBe(false)
+  })
+})

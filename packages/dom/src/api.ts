@@ -12,6 +12,7 @@ import {
 import { installDirectives } from './directives'
 import { type DirectiveHandler, directive } from './directives/registry'
 import { installEvents } from './events'
+import { installExtras, navigate } from './extras'
 import { installFailures } from './failures'
 import { installForms } from './forms'
 import { installLocation } from './location'
@@ -46,6 +47,8 @@ export interface Api {
   dispatchTo(component: string, event: string, payload?: unknown): void
   /** Hears the events that are sent to everyone. */
   on<Payload = unknown>(event: string, listener: (payload: Payload) => void): Remover
+  /** Shows another page without a reload. It resolves once that is done, given up or left to the browser. */
+  navigate(url: string, options?: { replace?: boolean; preserveScroll?: boolean }): Promise<void>
   /** Defines `wire:<name>`. */
   directive(name: string, handler: DirectiveHandler): Remover
   hook<K extends keyof Hooks>(name: K, listener: Hooks[K]): Remover
@@ -94,6 +97,7 @@ export function start({ regions, persist = true, plugins = [] }: StartOptions = 
     installEvents,
     installLocation,
     installFailures,
+    installExtras,
   ])
     removers.push(...install())
   const boot = (): void => {
@@ -102,6 +106,7 @@ export function start({ regions, persist = true, plugins = [] }: StartOptions = 
     announce(document, 'tightwire:initializing')
     removers.push(watchPage())
     announce(document, 'tightwire:initialized')
+    announce(document, 'tightwire:navigated')
   }
   if (document.readyState === 'loading') removers.push(listen(document, 'DOMContentLoaded', boot))
   else boot()
@@ -125,6 +130,7 @@ export const Tightwire: Api = {
   dispatch: (name, payload) => client.dispatch({ name, payload }),
   dispatchTo: (to, name, payload) => client.dispatch({ name, payload, to }),
   on: (name, listener) => listen<CustomEvent>(window, name, (event) => listener(event.detail)),
+  navigate,
   directive,
   hook: (name, listener) => hooks.on(name, listener),
   interceptAction: (interceptor) => hooks.on('action', interceptor),

@@ -39,7 +39,7 @@ export function placeAfter(place: Place, node: Node): Place {
   if (node.nodeType !== 8) return place
   const { data } = node as Comment
   const [, kind, rest = ''] = /^\[(slot|island):(.*)/s.exec(data) ?? []
-  if (kind === 'island') return { component: place.component, island: rest, outer: place }
+  if (kind === 'island') return { component: place.component, island: rest.slice(rest.indexOf(':') + 1), outer: place }
   if (kind)
     return { ...records.get(client.components.get(rest.split(':')[0] as string)?.el as Node)?.place, outer: place }
   return (/^](keep)?$/.test(data) && place.outer) || place

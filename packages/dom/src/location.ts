@@ -1,5 +1,11 @@
 import { isScriptUrl, type Remover } from '@tightwire/core/client'
+import { navigate } from './extras'
 import { client, hooks, listen } from './runtime'
+
+/** Has the fields that live in the URL read it again. */
+export function followUrl(): void {
+  for (const component of client.components.values()) if (component.meta.url) component.call('$url', [client.url()])
+}
 
 /** Redirects, and the fields that live in the URL. */
 export function installLocation(): Remover[] {
@@ -8,7 +14,8 @@ export function installLocation(): Remover[] {
   return [
     hooks.on('effect', ({ component, effects: { redirect, query } }) => {
       if (redirect && !isScriptUrl(redirect.url)) {
-        if (!redirect.navigate || !hooks.emit('redirect.navigate', redirect).length) location.assign(redirect.url)
+        if (redirect.navigate) navigate(redirect.url, { unguarded: true })
+        else location.assign(redirect.url)
       }
       if (!query || component.stopped) return
       const url = new URL(location.href)
@@ -26,8 +33,7 @@ export function installLocation(): Remover[] {
       })
     }),
     listen(window, 'popstate', () => {
-      if (hooks.emit('history.pop').includes(true)) return
-      for (const component of client.components.values()) if (component.meta.url) component.call('$url', [client.url()])
+      if (!hooks.emit('history.pop').includes(true)) followUrl()
     }),
   ]
 }

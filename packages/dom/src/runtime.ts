@@ -41,8 +41,12 @@ export interface Hooks extends ClientHooks {
   'range.lost'(event: { component: ClientComponent; key: string }): void
   /** `wire:model` is on a file input. */
   'model.file'(event: DirectiveContext & { path: Keys }): void
-  /** A redirect asks to be followed without a reload. */
-  'redirect.navigate'(redirect: { url: string }): void
+  'island.morph'(event: { component: ClientComponent; key: string }): void
+  'island.morphed'(event: { component: ClientComponent; key: string }): void
+  /** A piece of an action's output has arrived. */
+  stream(event: { component: ClientComponent; target: string; content: string }): void
+  /** A page is about to be fetched. Add to `headers` to send more. */
+  'navigate.request'(event: { url: string; headers: Dict<string> }): void
   /** The browser went back or forward. A listener returns `true` if that leads to another page. */
   'history.pop'(): unknown
   /** A directive or a region has gone wrong at an element. */

@@ -120,3 +120,25 @@ test('outside a region, the error says what to do', () => {
   vi.spyOn(console, 'error').mockImplementation(() => {})
   expect(() => render(<Board />)).toThrow(/inside a region.*<WireProvider>/)
 })
+
+test('bind keeps the text in its control, and state typed', async () => {
+  const Price = () => {
+    const { bind, state } = useWire<typeof Todos>()
+    return (
+      <>
+        <input {...bind('price')} />
+        <b>{state.price + 1}</b>
+      </>
+    )
+  }
+  const { settle, view } = await show(<Price />)
+  for (const [value, sum, invalid] of [
+    ['42.0', '43', null],
+    ['4,', '43', 'true'],
+  ]) {
+    fireEvent.change(screen.getByRole('textbox'), { target: { value } })
+    await settle()
+    const input = screen.getByRole<HTMLInputElement>('textbox')
+    expect([input.value, view.container.textContent, input.getAttribute('aria-invalid')]).toEqual([value, sum, invalid])
+  }
+})

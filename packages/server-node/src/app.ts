@@ -13,10 +13,12 @@ import { fromRequest, toResponse } from './http/fetch'
 import { type Incoming, type Outgoing, pathOf } from './http/incoming'
 import { NodeIncoming, respond } from './http/node'
 import { createSigner, resolveSecrets } from './keys'
+import { memoryBus } from './memory-bus'
 import { memoryStore } from './memory-store'
 import type { AppOptions } from './options'
 import { checkOrigin } from './origin'
 import { defaultLayout, errorPage, type Page, type PageOptions, renderPage } from './pages'
+import { PushConnections } from './push'
 import { compileRoute } from './routes'
 import { HttpVisit } from './visit'
 
@@ -44,6 +46,8 @@ export interface App {
   mount<D extends AnyComponent>(definition: D, ...rest: MountArguments<D>): Promise<string>
   /** The tags that load Tightwire, for the head of such a page. */
   scripts(options?: { nonce?: string }): string
+  /** Sends an event to the components that subscribe to a channel, on every open page. */
+  broadcast(channel: string, event: string, payload?: unknown): Promise<void>
   /** Drops every cached computed value that has one of these tags. */
   forgetTag(...tags: string[]): Promise<void>
 }
@@ -54,6 +58,7 @@ class NodeApp implements App {
   private readonly server: Server
   private readonly options: AppOptions
   private readonly base: string
+  private readonly push = new PushConnections()
   private readonly pages: Page[] = []
   /** Components that are mounted for one request share its visit, and so its context and session. */
   private readonly visits = new WeakMap<object, Promise<HttpVisit>>()
@@ -71,6 +76,8 @@ class NodeApp implements App {
     this.server = createServer({
       signer: createSigner(resolveSecrets(options.secret, dev)),
       store: options.store ?? memoryStore(),
+      bus: options.bus ?? memoryBus(),
+      progress: options.progress,
       components: options.components,
       limits: options.limits,
       dev,
@@ -130,6 +137,10 @@ class NodeApp implements App {
     return `${scriptTags(this.base, this.options, options?.nonce)}`
   }
 
+  broadcast(channel: string, event: string, payload?: unknown): Promise<void> {
+    return this.server.broadcast(channel, event, payload)
+  }
+
   forgetTag(...tags: string[]): Promise<void> {
     return this.server.forgetTag(...tags)
   }
@@ -139,12 +150,12 @@ class NodeApp implements App {
     const { server, options, base } = this
     const path = pathOf(incoming.url)
     const isRead = incoming.method === 'GET' || incoming.method === 'HEAD'
-    if (path === `${base}/commit`) {
+    if (path === `${base}/commit` || path === `${base}/push`) {
       return this.answer(incoming, true, (visit) => {
         if (incoming.method !== 'POST')
-          throw new TightwireError('method_not_allowed', 'A commit is a POST.', { status: 405 })
+          throw new TightwireError('method_not_allowed', 'This endpoint takes a POST.', { status: 405 })
         checkOrigin(visit, options.origins)
-        return handleCommits(server, visit)
+        return path.endsWith('push') ? this.push.open(server, visit) : handleCommits(server, visit)
       })
     }
     if (!isRead || !`${path}/`.startsWith(`${options.basePath}/`)) return

@@ -1,7 +1,9 @@
+import { PassThrough } from 'node:stream'
+import { pipeline } from 'node:stream/promises'
 import type { Server } from '@tightwire/core'
 import { FRAMES_TYPE, type Frame } from '@tightwire/core/client'
 import { type Handled, malformed } from '@tightwire/core/host'
-import { bodyTooLarge, type Incoming, type Outgoing } from './http/incoming'
+import { type Body, bodyTooLarge, type Incoming, type Outgoing, UNBUFFERED } from './http/incoming'
 import type { HttpVisit } from './visit'
 
 export const json = (status: number, body: unknown): Outgoing => ({
@@ -45,14 +47,49 @@ async function* frames(
   }
 }
 
-/** Answers a commit request. */
+const streamed = (status: number, body: Body): Outgoing => ({
+  status,
+  headers: { 'content-type': FRAMES_TYPE, ...UNBUFFERED },
+  body,
+})
+
+/** Answers a commit request. If an action streams, the response begins there and then. */
 export async function handleCommits(server: Server, visit: HttpVisit): Promise<Outgoing> {
   const body = await readJson(visit.incoming, server.limits.body)
-  const handled = await server.handle(body, await visit.identify())
-  if (!handled.downloads.length) return json(handled.status, handled.response)
-  return {
-    status: handled.status,
-    headers: { 'content-type': FRAMES_TYPE, 'cache-control': 'no-store, no-transform', 'x-accel-buffering': 'no' },
-    body: frames(handled, (error) => server.failure(error, visit)),
-  }
+  const report = (error: unknown): unknown => server.failure(error, visit)
+  await visit.identify()
+  return new Promise((resolve, reject) => {
+    let output: PassThrough | undefined
+    let drained: Promise<void> | undefined
+    const emit = (frame: Frame): Promise<void> | undefined => {
+      if (!output) {
+        output = new PassThrough()
+        // The headers go now, so this is the last chance to set the cookie.
+        visit.session(true)
+        visit.incoming.onGone(() => output?.destroy())
+        resolve(streamed(200, output))
+      }
+      if (!output.writable || output.write(line(frame))) return
+      drained ??= new Promise<void>((done) => {
+        const finish = (): void => {
+          output?.off('drain', finish).off('close', finish)
+          drained = undefined
+          done()
+        }
+        output?.on('drain', finish).on('close', finish)
+      })
+      return drained
+    }
+    server
+      .handle(body, visit, emit)
+      .then((handled) => {
+        if (output) return pipeline(frames(handled, report), output).catch(() => {})
+        resolve(
+          handled.downloads.length
+            ? streamed(handled.status, frames(handled, report))
+            : json(handled.status, handled.response),
+        )
+      })
+      .catch(reject)
+  })
 }

@@ -1,5 +1,5 @@
 import type { IncomingMessage } from 'node:http'
-import type { AnyComponent, Context, Html, Limits, Store, Translate } from '@tightwire/core'
+import type { AnyComponent, Bus, Context, Html, Limits, Store, Translate } from '@tightwire/core'
 import type { Awaitable, Feature } from '@tightwire/core/host'
 
 export interface LayoutParts {
@@ -39,6 +39,10 @@ export interface AppOptions {
   basePath?: string
   /** Holds sessions and cached values. The default is `memoryStore()`. */
   store?: Store
+  /** Carries broadcasts between processes. The default reaches this process only. */
+  bus?: Bus
+  /** The colour of the progress bar of `wire:navigate`, or `false` for none. */
+  progress?: string | false
   session?: {
     /** How long an unused session lasts. The default is a week. */
     seconds?: number

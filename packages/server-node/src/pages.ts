@@ -1,6 +1,6 @@
 import { STATUS_CODES } from 'node:http'
 import { type AnyComponent, type Context, type Html, html, type InputOf, raw, type Server } from '@tightwire/core'
-import type { Dict, Failure } from '@tightwire/core/client'
+import { type Dict, type Failure, NAVIGATE_HEADER, REDIRECT_HEADER } from '@tightwire/core/client'
 import { type Awaitable, settle, stringify } from '@tightwire/core/host'
 import type { Outgoing } from './http/incoming'
 import type { Layout } from './options'
@@ -51,10 +51,10 @@ const PAGE_HEADERS = { 'content-type': 'text/html; charset=utf-8', 'cache-contro
 const toLocation = (url: string): string =>
   url.replace(/[\ud800-\udfff]/gu, '\ufffd').replace(/[^\x21-\x7e]+/g, encodeURIComponent)
 
-export const redirectTo = (url: string): Outgoing => ({
-  status: 302,
-  headers: { location: toLocation(url), 'cache-control': 'no-store' },
-})
+export function redirectTo(url: string, { incoming }: HttpVisit): Outgoing {
+  const [status, header] = incoming.header(NAVIGATE_HEADER) ? [204, REDIRECT_HEADER] : [302, 'location']
+  return { status, headers: { [header]: toLocation(url), 'cache-control': 'no-store' } }
+}
 
 export async function renderPage(
   server: Server,
@@ -71,7 +71,7 @@ export async function renderPage(
   ) as Dict
   const fromRoute = Object.keys(params).filter((name) => !Object.hasOwn(more ?? {}, name))
   const mounted = await server.mount(definition, { ...params, ...more }, visit, { fromRoute })
-  if (mounted.redirect) return redirectTo(mounted.redirect.url)
+  if (mounted.redirect) return redirectTo(mounted.redirect.url, visit)
   const title =
     typeof options.title === 'function'
       ? await options.title(mounted.scope as never)

@@ -15,6 +15,7 @@ export class HttpVisit implements Visit {
   /** The cookie that the response must set. */
   cookie: string | undefined
   private sessionId: string | undefined
+  private gone: AbortSignal | undefined
   private built: Request | undefined
 
   constructor(
@@ -63,6 +64,15 @@ export class HttpVisit implements Visit {
   get request(): Request {
     this.built ??= this.incoming.request(`${this.secure ? 'https' : 'http'}://${this.host}`)
     return this.built
+  }
+
+  get signal(): AbortSignal {
+    if (!this.gone) {
+      const controller = new AbortController()
+      this.gone = controller.signal
+      this.incoming.onGone(() => controller.abort())
+    }
+    return this.gone
   }
 
   session(create: boolean): string | undefined {

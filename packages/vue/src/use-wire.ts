@@ -20,7 +20,7 @@ import {
 } from 'vue'
 
 /** What {@link useWire} returns. */
-export interface UseWire<D extends Typed = Untyped, Local = Dict> extends Omit<RegionMembers<D, Local>, 'bind'> {
+export interface UseWire<D extends Typed = Untyped, Local = Dict> extends RegionMembers<D, Local> {
   /** Writable at any depth, as in `v-model="state.title"` or `state.tags.push(tag)`. Each write is a `set`. */
   readonly state: D['~types']['state']
   /** The region's own state, writable at any depth. It is saved in the browser, and never sent. */

@@ -107,3 +107,19 @@ test('provideWire works from setup too, and without it the error says what to do
   expect(mount({ setup: () => (provideWire(wire), () => h(Title)) }).text()).toBe('My todos')
   expect(() => mount(Title, { global: { config: { warnHandler() {} } } })).toThrow(/inside a region.*provideWire/)
 })
+
+test('plain digits become a number in state, and bind serves a date', async () => {
+  const Event = component('event')
+    .state({ n: field(z.number(), 0), day: field(z.date(), new Date('2026-12-20')) })
+    .render(() => html`<p></p>`)
+  const { c, wrapper, settle } = await show(
+    `<input v-model="state.n"><input v-bind="bind('day', { type: 'date' })"><b>{{ state.n + 1 }}</b>`,
+    Event,
+  )
+  const [number, day] = wrapper.findAll('input')
+  expect(day!.element.value).toBe('2026-12-20')
+  await number!.setValue('7')
+  await day!.setValue('2027-01-02')
+  await settle()
+  expect([wrapper.text(), c.serverState.day]).toEqual(['8', new Date('2027-01-02')])
+})

@@ -1,6 +1,7 @@
 import { TightwireError } from '../protocol/error'
 import type { Meta } from '../protocol/messages'
 import { type Keys, overlaps, parsePath } from '../protocol/paths'
+import { islandName } from '../protocol/ranges'
 import { clone, equal, flatten, own } from '../protocol/values'
 import type { ClientComponent } from './component'
 import { Emitter } from './emitter'
@@ -8,12 +9,19 @@ import { type CallOptions, type PendingCall, SYNC } from './queue'
 
 export const cancelled = (): TightwireError => new TightwireError('cancelled', 'The call was cancelled.')
 
-let asyncCalls = 0
+let made = 0
 const debounces = new WeakMap<PendingCall, () => void>()
 
 function create(component: ClientComponent, name: string, args: unknown[], options: CallOptions): PendingCall {
-  const pending = { name, args, options, held: false, events: new Emitter(component.client.report) } as PendingCall
-  pending.lane = options.async ? `async:${++asyncCalls}` : ''
+  const pending = {
+    name,
+    args,
+    options,
+    held: false,
+    order: ++made,
+    events: new Emitter(component.client.report),
+  } as PendingCall
+  pending.lane = options.async ? `async:${made}` : options.island ? `island:${islandName(options.island)}` : ''
   pending.promise = new Promise((resolve, reject) => {
     pending.end = (error, value) => {
       pending.end = () => {}
@@ -60,7 +68,13 @@ export function call(
     client.hooks.emit('failure', { error, component })
   } else if (
     component.stopped ||
-    (options.poll && queue.calls.some(({ lane, held }) => lane === pending.lane && !held))
+    (options.poll &&
+      queue.calls.some(
+        (other) =>
+          other.lane === pending.lane &&
+          !other.held &&
+          (other.message || !other.options.poll || other.options.origin === options.origin),
+      ))
   ) {
     pending.end(cancelled())
   } else {
@@ -94,7 +108,7 @@ export function sync(component: ClientComponent, path: Keys, debounce: number, o
   const fresh = create(component, SYNC, [...path], { ...options, async: false })
   const pending =
     queue.calls.find(
-      (each) => each.name === SYNC && each.lane === fresh.lane && !each.message && equal(each.args, path),
+      (each) => each.name === SYNC && each.options.island === options.island && !each.message && equal(each.args, path),
     ) ?? fresh
   // It moves behind the edit that it is for.
   queue.remove((entry) => entry === pending)

@@ -6,6 +6,7 @@ import { Emitter } from './emitter'
 import type { ClientOptions, Clock, Transport } from './environment'
 import { dispatch, installEvents } from './events'
 import type { ClientHooks } from './hooks'
+import { installLazy } from './lazy'
 import { installModels } from './model'
 import { installPersistence, Records } from './persistence'
 import { type CallOptions, SYNC } from './queue'
@@ -34,7 +35,7 @@ export class Client {
     this.report = report
     this.records = storage && new Records(storage)
     this.hooks = new Emitter(report)
-    for (const install of [installModels, installEvents, installPersistence]) install(this)
+    for (const install of [installLazy, installModels, installEvents, installPersistence]) install(this)
   }
 
   /** Notes the definitions and the settings that came with a render. */

@@ -63,6 +63,8 @@ export class ClientComponent {
   props: Dict = {}
   computed: Dict = {}
   messages: Dict<string[]> = {}
+  /** What running actions have streamed, by target. */
+  readonly streams: Dict<string> = Object.create(null)
   link: Link | undefined
   /** Children that the page should have and does not. The next commit asks for them again. */
   lost: string[] = []
@@ -175,8 +177,10 @@ export class ClientComponent {
     if (bound) return bound[0].draft(bound[1])
     const edit = this.queue.edits.findLast((entry) => startsWith(path, entry.path))
     if (edit) return edit.draft && edit.path.length === path.length ? edit : undefined
-    const value = own(this.data.memo.drafts, formatPath(path))
-    return value === undefined ? value : { value }
+    for (let depth = path.length; depth && this.data.memo.drafts; depth--) {
+      const value = own(this.data.memo.drafts, formatPath(path.slice(0, depth)))
+      if (value !== undefined) return { value: getIn(value, path.slice(depth)) }
+    }
   }
 
   /** What a control that is bound to the path should hold. */

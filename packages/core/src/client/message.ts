@@ -1,6 +1,6 @@
 import { applyDelta } from '../protocol/delta'
 import { TightwireError } from '../protocol/error'
-import type { Commit, Success, Update } from '../protocol/messages'
+import type { Call, Commit, Frame, Success, Update } from '../protocol/messages'
 import { type Keys, setIn, startsWith } from '../protocol/paths'
 import { type Merge, peek } from '../protocol/snapshot'
 import { type Dict, decode, flatten } from '../protocol/values'
@@ -13,6 +13,15 @@ import { type Edit, isEdit, type PendingCall, SYNC } from './queue'
 
 export const toUpdate = ({ path, value }: { path: Keys; value: unknown }): Update =>
   value === undefined ? [[...path]] : [[...path], flatten(value)]
+
+const toCall = ({ name, args, options }: Pick<PendingCall, 'name' | 'args' | 'options'>): Call => ({
+  name,
+  args: args.map(flatten),
+  // The HTML of an async call could be older than the page by the time it arrives.
+  renderless: options.renderless || options.async || undefined,
+  island: options.island,
+  mode: options.mode,
+})
 
 /** Offers a failure to interceptors, and says whether one prevented the default. */
 export function announce(error: TightwireError, emit: (name: 'onError' | 'onFailure', event: Failed) => void): boolean {
@@ -38,6 +47,7 @@ export class Message {
   readonly calls: PendingCall[]
   readonly payload: Commit
   readonly events: Emitter<MessageEvents>
+  readonly #streamed = new Set<string>()
   done = false
   /** Other messages depend on this one's render. */
   leads = false
@@ -53,23 +63,14 @@ export class Message {
     component.lanes.set(lane, this)
 
     const actions = this.calls.filter(({ name }) => name !== SYNC)
-    const calls = actions.map(({ name, args, options }) => ({
-      name,
-      args: args.map(flatten),
-      // The HTML of an async call could be older than the page by the time it arrives.
-      renderless: options.renderless || options.async || undefined,
-    }))
-    const syncs = this.calls.filter(({ name }) => name === SYNC)
-    // A sync has no call of its own, so one is added to say whether its edits need a render.
-    if (
-      syncs.length &&
-      (calls.length ? calls.every((each) => each.renderless) : syncs.every((each) => each.options.renderless))
-    ) {
-      calls.push({
-        name: '$refresh',
-        args: [],
-        renderless: syncs.every((each) => each.options.renderless) || undefined,
-      })
+    const calls = actions.map(toCall)
+    // A sync is no call on the server. One stands in for it where the commit would otherwise render something else.
+    for (const { options } of this.calls.filter(({ name }) => name === SYNC)) {
+      const stand = toCall({ name: '$refresh', args: [], options })
+      const isCovered = calls.length
+        ? calls.some((each) => each.island === stand.island && (!each.renderless || stand.renderless))
+        : !lane && this.calls.every((each) => !each.options.renderless)
+      if (!isCovered) calls.push(stand)
     }
     const updates = [...this.edits.map(toUpdate), ...modelUpdates(component)]
     this.payload = {
@@ -89,6 +90,17 @@ export class Message {
     return (
       !this.done && !this.leads && !this.payload.updates.length && this.calls.length > 0 && this.calls.every(isPoll)
     )
+  }
+
+  /** Takes in what an action streams. It lasts until the message ends. */
+  receive(frame: Frame): void {
+    const { component } = this
+    if (this.done || frame.stream?.id !== component.id) return
+    const { target, content, replace } = frame.stream
+    component.streams[target] = (replace || !this.#streamed.has(target) ? '' : component.streams[target]) + content
+    this.#streamed.add(target)
+    this.events.emit('onStream', frame)
+    component.changed()
   }
 
   /** Takes on a reply's state. */
@@ -129,8 +141,12 @@ export class Message {
       else pending.events.emit('onSuccess', result)
       pending.end(error, result)
     })
-    if (reply.merge && this.calls.some(({ options }) => options.async && !options.renderless))
-      this.component.call('$refresh')
+    const { component } = this
+    const toRender = reply.merge && this.calls.find(({ options }) => options.async && !options.renderless)
+    if (toRender) component.call('$refresh', [], { island: toRender.options.island, mode: toRender.options.mode })
+    // Exposed values that were worked out beside another commit may need the changes of both.
+    else if (component.merges.length && reply.effects.computed && !component.queue.calls.length)
+      component.call('$refresh', [], { renderless: true })
   }
 
   skip(): void {
@@ -167,6 +183,7 @@ export class Message {
     const { component } = this
     this.done = true
     component.lanes.delete(this.lane)
+    for (const target of this.#streamed) delete component.streams[target]
     for (const edit of this.edits) if (edit.message === this) edit.message = undefined
     for (const pending of this.calls) end(pending)
     component.changed()

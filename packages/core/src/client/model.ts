@@ -14,10 +14,15 @@ export function modelUpdates(component: ClientComponent): Update[] {
   return equal(value, known) ? [] : [[field, value]]
 }
 
-/** The edits that decide a bound field's value, in whichever ancestor holds it. */
-function editsOf(component: ClientComponent, path: Keys): Edit[] {
+/** The ancestor that holds a bound field's value, and its path there. */
+function holderOf(component: ClientComponent, path: Keys): [ClientComponent, Keys] {
   const bound = component.boundTo(path)
-  return bound ? editsOf(...bound) : component.queue.edits.filter((edit) => overlaps(edit.path, path))
+  return bound ? holderOf(...bound) : [component, path]
+}
+
+function editsOf(component: ClientComponent, field: Keys): Edit[] {
+  const [{ queue }, path] = holderOf(component, field)
+  return queue.edits.filter((edit) => overlaps(edit.path, path))
 }
 
 /** When a child's own code changes its modelable field, the parent gets the value, unless the user has typed since. */
@@ -36,5 +41,10 @@ export function installModels({ hooks }: Client): void {
     )
       return
     component.parent?.set(model.path, getIn(component.server, model.field), { live: model.live })
+    // The parent's calls that have waited for this reply must see its value.
+    const [{ queue }, edits] = [holderOf(component, model.field)[0], editsOf(component, model.field)]
+    const last = edits.at(-1)
+    queue.remove((entry) => edits.includes(entry as Edit) && equal((entry as Edit).path, last?.path))
+    if (last) queue.entries.splice(queue.entries.findLastIndex((entry) => edits.includes(entry as Edit)) + 1, 0, last)
   })
 }

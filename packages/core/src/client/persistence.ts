@@ -7,8 +7,8 @@ import { SYNC } from './queue'
 
 const SAVED_VERSION = 1
 
-/** A field's value at the mount, its value now, and whether the server had seen that. */
-type SavedField = [mounted: unknown, value: unknown, committed: boolean]
+/** A field's value at the mount, its value now, whether the server had seen that, and which record it was about. */
+type SavedField = [mounted: unknown, value: unknown, committed: boolean, subject: unknown[]]
 
 /** Versioned records in a storage that may be full or blocked. What it will not take is kept in memory. */
 export class Records {
@@ -68,6 +68,19 @@ export class SavedFields {
     return this.#component.meta.persist.filter((name) => !this.#component.boundTo(parsePath(name)))
   }
 
+  /**
+   * The locked fields that say which record a field is about: those of its form, or else those that are named like an
+   * id. They cannot be restored, and without them the text of one record would land in another.
+   */
+  #subjectOf(name: string): unknown[] {
+    const { meta, server } = this.#component
+    const holder = parsePath(name).slice(0, -1)
+    const siblings = holder[0] === undefined ? meta.fields : (meta.fields[holder[0]]?.keys ?? {})
+    return Object.entries(siblings).flatMap(([key, { locked }]) =>
+      locked && (holder.length || /^id$|Id$|_id$/.test(key)) ? [getIn(server, [...holder, key])] : [],
+    )
+  }
+
   #restore(): void {
     const component = this.#component
     const saved = this.#records.read<SavedField>(this.key)
@@ -75,7 +88,7 @@ export class SavedFields {
     for (const name of this.#names) {
       const field = saved[name]
       // If the server now mounts something else, it has something newer.
-      if (Array.isArray(field) && equal(field[0], component.get(name)))
+      if (Array.isArray(field) && equal([field[0], field[3]], [component.get(name), this.#subjectOf(name)]))
         component.set(name, field[1], { live: field[2] })
     }
     this.#last = saved
@@ -94,7 +107,7 @@ export class SavedFields {
       // Once the server has seen it, a field in the URL is restored from there.
       if (equal(value, getIn(this.#baseline, path)) || (isSent && component.meta.url?.includes(name))) continue
       const isOnItsWay = component.queue.calls.some(({ name: call, args }) => call === SYNC && args[0] === path[0])
-      fields[name] = [getIn(this.#mounted, path), value, isSent || isOnItsWay]
+      fields[name] = [getIn(this.#mounted, path), value, isSent || isOnItsWay, this.#subjectOf(name)]
     }
     if (!equal(fields, this.#last)) this.#records.write(this.key, fields)
     this.#last = fields
@@ -111,15 +124,18 @@ export const savedFields = new WeakMap<ClientComponent, SavedFields>()
 
 export function installPersistence(client: Client): void {
   const inUse = new Set<string>()
-  client.hooks.on('component.init', ({ component, cleanup }) => {
-    if (!client.records || savedFields.has(component)) return
-    const { user, name, props } = component.data
-    const base = `tightwire:${JSON.stringify([user, client.url().split('?')[0], name, props, component.link?.key])}`
+  const begin = ({ component }: { component: ClientComponent }): void => {
+    const { user, name, props, memo } = component.data
+    if (!client.records || memo.lazy || savedFields.has(component)) return
+    const base = `tightwire:${JSON.stringify([user, client.url().split('?')[0], name, props, component.link?.key.replace(/<\w+>/g, '')])}`
     // Twins on one page are told apart by their order.
     let key = base
     for (let twin = 2; inUse.has(key); twin++) key = `${base}${twin}`
     inUse.add(key)
-    cleanup(() => inUse.delete(key))
+    component.own(() => inUse.delete(key))
     savedFields.set(component, new SavedFields(component, client.records, key))
-  })
+  }
+  client.hooks.on('component.init', begin)
+  // A lazy component has no state until its first reply.
+  client.hooks.on('render', begin)
 }

@@ -1,3 +1,4 @@
+import type { IslandMode } from '../protocol/messages'
 import { type Keys, relocate, setIn, startsWith } from '../protocol/paths'
 import type { Dict } from '../protocol/values'
 import type { Emitter } from './emitter'
@@ -27,6 +28,9 @@ export interface CallOptions {
   preserveScroll?: boolean | undefined
   /** The name or the key of the island that the call renders, in place of the whole component. */
   island?: string | undefined
+  mode?: IslandMode | undefined
+  /** Goes in a request of its own. */
+  isolated?: boolean | undefined
 }
 
 /** The name of a call that only sends the edits before it. */
@@ -38,6 +42,8 @@ export interface PendingCall {
   options: CallOptions
   /** Calls of one lane run in order. The main lane is `''`. */
   lane: string
+  /** Grows with each call on the page. */
+  order: number
   /** It waits for a debounce, or for `fire()`. */
   held: boolean
   events: Emitter<ActionEvents>
@@ -89,9 +95,14 @@ export class Queue {
         if (actions) break
         edits.push(entry)
       } else if (entry.lane === lane && !entry.message) {
-        if (entry.name !== SYNC && (entry.held || actions++ === maxCalls)) continue
-        if (actions > maxCalls) break
-        calls.push(entry)
+        if (entry.name === SYNC) calls.push(entry)
+        else if (!entry.held) {
+          // Each addition to an island needs a render of its own.
+          const isAddition = /pend$/.test(entry.options.mode ?? '')
+          if (actions === maxCalls || (isAddition && actions)) break
+          calls.push(entry)
+          actions = isAddition ? maxCalls : actions + 1
+        }
       }
     }
     return { edits, calls: calls.filter((call) => call.name !== SYNC || !this.#editFollows(call, edits)) }

@@ -1,13 +1,14 @@
 import { ErrorBag } from '../protocol/error-bag'
 import type { DeepReadonly } from '../protocol/path-types'
-import { formatPath, getIn, type Keys, type PathInput, parsePath, setIn } from '../protocol/paths'
+import { formatPath, type Keys, type PathInput, parsePath, setIn } from '../protocol/paths'
 import type { Standard } from '../protocol/standard'
-import { clone, type Dict, equal, flatten, own } from '../protocol/values'
+import { clone, type Dict, equal, own } from '../protocol/values'
 import { isLoading } from './calls'
 import { type ClientComponent, type SetOptions, TYPING_DELAY } from './component'
 import { Emitter, type Remover } from './emitter'
 import { type SavedFields, savedFields } from './persistence'
 import { share } from './share'
+import { fromControlText, type TextControl, toControlText } from './text'
 import type { ReadablePath, Typed, Wire, WritablePath, WritableValue } from './types'
 import { writable } from './writable'
 
@@ -25,6 +26,8 @@ export interface RegionMembers<D extends Typed, Local> {
   /** The computed values with `expose`. */
   readonly computed: DeepReadonly<D['~types']['computed']>
   readonly errors: ErrorBag
+  /** What a running action has streamed so far, by target. A target is gone once the action's reply has come. */
+  readonly streams: Readonly<Dict<string | undefined>>
   /** The actions, and the rest of `$wire`. */
   readonly wire: Wire<D>
   /** Whether any of these actions or fields is on its way to the server. */
@@ -34,17 +37,22 @@ export interface RegionMembers<D extends Typed, Local> {
   setLocal<K extends keyof Local & string>(key: K, value: Local[K] | ((previous: Local[K]) => Local[K])): void
   /**
    * Props for a text input, a textarea or a select that is bound to a field. The text is converted as `wire:model`'s is,
-   * and stays in the control if it cannot be. In Vue, `v-model` does the same.
+   * and stays in the control if it cannot be. Give a date input's `type` here.
    *
    * @example
    * <input {...bind('post.age')} />
+   * <input v-bind="bind('post.due', { type: 'date' })">
    */
-  bind(
-    path: WritablePath<D>,
-    options?: SetOptions,
-  ): { value: string; onChange(event: { target: { value: string } }): void; 'aria-invalid': true | undefined }
+  bind(path: WritablePath<D>, options?: SetOptions & { type?: string }): Binding
   /** Forgets what this region and its component have saved. What is on the screen stays. */
   clearPersisted(): void
+}
+
+export interface Binding {
+  value: string
+  type?: string
+  'aria-invalid': true | undefined
+  onChange(event: { target: unknown }): void
 }
 
 /** How a bridge learns of reads. It returns `read()`, and arranges to hear when that changes. `key` names the read. */
@@ -60,8 +68,8 @@ export class Region {
   readonly #key: string
   /** The part of `local` that is not worth saving. */
   #baseline: Dict = {}
-  /** Text that this region wrote to fields of another type. It reads its own text back, so that "1.0" is not cut to "1". */
-  readonly #typed = new Map<string, [Keys, unknown]>()
+  /** The text that this region's controls hold for fields of another type, so that "1.0" is not cut to "1". */
+  readonly #typed = new Map<string, [path: Keys, text: unknown, inState: boolean]>()
   #state: Dict = {}
 
   /** With a `name`, which is unique in the component, the region saves its state. */
@@ -85,29 +93,35 @@ export class Region {
     }
   }
 
+  /** The component's state. `v-model` reads its text back from there, so text that the value would not give is laid over it. */
   get state(): Dict {
     const { component } = this
     let { state } = component
-    for (const [key, [path, input]] of this.#typed) {
-      if (component.shows(path, input) && component.get(path.slice(0, -1))) state = setIn(state, path, input)
-      else this.#typed.delete(key)
+    for (const [key, [path, text, inState]] of this.#typed) {
+      if (!component.shows(path, text)) this.#typed.delete(key)
+      else if (
+        inState &&
+        component.get(path.slice(0, -1)) &&
+        (component.draft(path) || text !== `${component.get(path) ?? ''}`)
+      )
+        state = setIn(state, path, text)
     }
-    this.#state = this.#typed.size ? share(this.#state, state) : state
+    this.#state = state === component.state ? state : share(this.#state, state)
     return this.#state
   }
 
-  readonly set = (target: PathInput, value: unknown, options?: SetOptions): Promise<void> => {
-    const path = parsePath(target)
+  #write(path: Keys, value: unknown, options: SetOptions | undefined, inState: boolean): Promise<void> {
     const { kind } = this.component.shape(path)
-    const isEcho = !(value instanceof Object) && !equal(value, this.component.get(path))
-    if (isEcho) this.#typed.set(formatPath(path), [path, value])
+    const isText = typeof value === 'string'
+    if (isText && kind !== 'string') this.#typed.set(formatPath(path), [path, value, inState])
     else this.#typed.delete(formatPath(path))
-    const isTyped = typeof value === 'string' && kind !== 'enum'
-    const sent = this.component.set(path, value, { debounce: isTyped ? TYPING_DELAY : 0, ...options })
-    if (equal(value, this.component.get(path))) this.#typed.delete(formatPath(path))
+    const sent = this.component.set(path, value, { debounce: isText && kind !== 'enum' ? TYPING_DELAY : 0, ...options })
     this.#events.emit('change')
     return sent
   }
+
+  readonly set = (path: PathInput, value: unknown, options?: SetOptions): Promise<void> =>
+    this.#write(parsePath(path), value, options, false)
 
   setProps(props: Dict): void {
     this.props = share(this.props, props)
@@ -167,20 +181,28 @@ export class Region {
       )
     }
     const errors = new ErrorBag(() => track('errors', () => component.messages))
-    const textAt = (path: Keys): string => {
-      const { value } = component.draft(path) ?? { value: getIn(this.state, path) }
-      return value instanceof Date ? `${flatten(value)}`.replace('T00:00:00.000Z', '') : `${value ?? ''}`
+    const textAt = (path: Keys, type?: string): string => {
+      const [, text] = this.#typed.get(formatPath(path)) ?? []
+      return toControlText(text !== undefined && component.shows(path, text) ? text : component.input(path), type)
     }
     return {
-      bind: (path: string, options?: SetOptions) => ({
-        value: track(`text.${path}`, () => textAt(parsePath(path))),
-        onChange: ({ target }: { target: { value: string } }) => void set(path, target.value, options),
-        'aria-invalid': errors.has(path) || undefined,
-      }),
+      bind(target: string, { type, ...options }: SetOptions & { type?: string } = {}) {
+        const path = parsePath(target)
+        const onChange = (event: { target: TextControl }): void =>
+          void set(path, fromControlText(event.target, component.shape(path)), options)
+        // Vue's change event, unlike React's, waits for the control to be left.
+        return {
+          value: track(`text.${target}.${type}`, () => textAt(path, type)),
+          onChange,
+          'aria-invalid': errors.has(path) || undefined,
+          ...(type && { type }),
+          ...(flags && { onInput: onChange }),
+        }
+      },
       state: view(
         'state',
         () => this.state,
-        (path, value) => set(path, value, writes),
+        (path, value) => this.#write(path, value, writes, true),
       ),
       local: view(
         'local',
@@ -189,6 +211,7 @@ export class Region {
       ),
       props: view('props', () => component.props),
       computed: view('computed', () => component.computed),
+      streams: view('streams', () => component.streams),
       errors,
       isLoading: (...targets: string[]) => track(`loading.${targets}`, () => isLoading(component, ...targets)),
       wire: component.$wire,

@@ -59,7 +59,7 @@ export async function send(client: Client, all: Message[]): Promise<void> {
         onCancel: (listener) => events.on('onCancel', listener),
         onFrame(frame) {
           events.emit('onStream', frame)
-          for (const message of messages) if (!message.done) message.events.emit('onStream', frame)
+          for (const message of messages) message.receive(frame)
         },
       }))().catch((cause: unknown) => new TightwireError('network', 'The server could not be reached.', { cause }))
     if (!isOver()) await receive(client, messages, events, result)

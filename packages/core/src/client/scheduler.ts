@@ -1,3 +1,4 @@
+import { islandName } from '../protocol/ranges'
 import type { Client } from './client'
 import type { ClientComponent } from './component'
 import { Message } from './message'
@@ -8,9 +9,19 @@ import { send } from './request'
 /** How long calls collect before they leave together, in milliseconds. */
 const BUNDLE_DELAY = 5
 
-/** The descendants that go along with a component's commits, parents first. */
-const followersOf = (component: ClientComponent): ClientComponent[] =>
-  [...component.children].flatMap((child) => (child.link?.follows ? [child, ...followersOf(child)] : []))
+/**
+ * The descendants that go along with a commit, parents first. Those in an island belong to that island's commits, and
+ * go with the main lane's only if they are free, so that a slow island never holds it up.
+ */
+const followersOf = (component: ClientComponent, lane: string): ClientComponent[] =>
+  [...component.children].flatMap((child) => {
+    const { follows, island } = child.link ?? {}
+    const goes = lane ? island && lane === `island:${islandName(island)}` : !island || !child.lanes.has('')
+    return follows && goes ? [child, ...followersOf(child, '')] : []
+  })
+
+const firstAction = ({ queue }: ClientComponent, lane: string): number =>
+  queue.calls.find((each) => each.lane === lane && each.name !== SYNC && !each.held && !each.message)?.order ?? Infinity
 
 /** The lanes that have something to send. A sync that finds no edit left is settled here, without a request. */
 function readyLanes(component: ClientComponent): Set<string> {
@@ -53,18 +64,32 @@ export class Scheduler {
     const reserved = new Set<ClientComponent>()
     for (const component of components) {
       for (const lane of readyLanes(component)) {
-        if (lane) {
-          requests.push([new Message(component, lane)])
+        const followers = followersOf(component, lane)
+        // A bound child's action may change the parent's value, so one that was called first goes first.
+        if (
+          followers.some(
+            (member) =>
+              member.link?.model &&
+              firstAction(member, '') < firstAction(component, lane) &&
+              firstAction(component, lane) < Infinity,
+          )
+        ) {
+          this.#waiting.add(component)
           continue
         }
-        const family = [component, ...followersOf(component)]
+        const family = lane ? followers : [component, ...followers]
         if (family.some((member) => member.lanes.has('') || reserved.has(member))) {
           for (const member of family) reserved.add(member)
           this.#waiting.add(component)
           continue
         }
-        const messages = family.map((member) => new Message(member, ''))
-        ;(messages[0] as Message).leads = messages.length > 1
+        const leader = new Message(component, lane)
+        const messages = [leader, ...followers.map((member) => new Message(member, ''))]
+        leader.leads = followers.length > 0
+        if (lane || leader.calls.some(({ options }) => options.isolated)) {
+          requests.push(messages)
+          continue
+        }
         if (!bundle.length || bundle.length + messages.length > (this.#client.settings.components ?? 200)) {
           bundle = []
           requests.push(bundle)

@@ -1,4 +1,5 @@
 import type { ErrorBag } from '../protocol/error-bag'
+import type { IslandMode } from '../protocol/messages'
 import type { DeepReadonly, Path, ValueAt } from '../protocol/path-types'
 import type { Standard } from '../protocol/standard'
 import type { ClientComponent } from './component'
@@ -90,6 +91,9 @@ export interface WireMembers<D extends Typed> {
    * wire.$optimistic((state) => { state.likes++ }).like()
    */
   $optimistic(change: (state: Of<D, 'draft'>) => void): Wire<D>
+
+  /** A wire whose calls render only the islands of this name. */
+  $island(name: string, options?: { mode?: IslandMode }): Wire<D>
 
   $dispatch(event: string, payload?: unknown): void
   $dispatchSelf(event: string, payload?: unknown): void

@@ -114,6 +114,10 @@ export const magics: Dict<Magic> = {
   $refresh: (component, options) => () => component.call('$refresh', [], options),
   $commit: (component, options) => () => component.call('$refresh', [], options),
   $optimistic: (component, options) => (optimistic: () => void) => createWire(component, { ...options, optimistic }),
+  $island:
+    (component, options) =>
+    (island: string, { mode }: CallOptions = {}) =>
+      createWire(component, { ...options, island, mode }),
   $dispatch: (component) => (name: string, payload?: unknown) =>
     component.client.dispatch({ name, payload }, component),
   $dispatchSelf: (component) => (name: string, payload?: unknown) =>

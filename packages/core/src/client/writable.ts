@@ -1,4 +1,4 @@
-import { getIn, type Keys } from '../protocol/paths'
+import { getIn, type Keys, setIn } from '../protocol/paths'
 import { clone, type Dict, isPlain, own } from '../protocol/values'
 
 export interface WritableSource {
@@ -69,6 +69,14 @@ export function writable({ read, write, touch, flags }: WritableSource): Dict {
     const holder = current(part)
     const value = holder[key as string]
     if (typeof value === 'function' && key !== 'constructor' && !isPlain(holder)) {
+      if (key === 'get') {
+        return (name: unknown) => {
+          const entry = (): Dict => (current(part) as unknown as Map<unknown, Dict>).get(name) as Dict
+          const set = (path: Keys, next: unknown): unknown =>
+            (part.proxy as Map<unknown, unknown>).set(name, setIn({ 0: entry() }, path, next)[0])
+          return writable({ read: () => ({ 0: entry() }), write: set })[0]
+        }
+      }
       if (!MUTATOR.test(String(key))) return Array.isArray(holder) ? value : value.bind(holder)
       return (...args: unknown[]) => {
         const copy = clone(current(part))

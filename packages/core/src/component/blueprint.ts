@@ -1,3 +1,4 @@
+import type { Html } from '../html/template'
 import type { Dict } from '../protocol/values'
 import type { Awaitable } from './environment'
 import type { Fields, Props } from './field'
@@ -57,6 +58,18 @@ export interface Listener {
   run: Callback | undefined
 }
 
+export interface IslandOptions {
+  /** Shows the placeholder until the island comes into view. */
+  lazy?: boolean
+  /** Shows the placeholder until the page has loaded. */
+  defer?: boolean
+  /** Shows the placeholder until a call is aimed at the island. */
+  skip?: boolean
+  /** Renders whenever the component does, as well. */
+  always?: boolean
+  placeholder?: Html | string
+}
+
 /** All that a definition declares. */
 export interface Blueprint {
   name: string
@@ -68,6 +81,9 @@ export interface Blueprint {
   hooks: readonly { name: HookName; run: Callback; watch?: string | undefined }[]
   rules: readonly Callback<Dict<Schema | undefined | false>>[]
   fakes: readonly { using: (faker: unknown) => Dict; seed?: number | undefined }[]
+  islands: Readonly<Dict<{ render: Callback; options: IslandOptions }>>
+  channels: readonly (string | Callback)[]
+  placeholder?: Callback
   render?: Callback
 }
 
@@ -81,4 +97,6 @@ export const emptyBlueprint = (name: string): Blueprint => ({
   hooks: [],
   rules: [],
   fakes: [],
+  islands: {},
+  channels: [],
 })

@@ -1,4 +1,5 @@
 import { TightwireError } from '../protocol/error'
+import { RANGE_NAME } from '../protocol/ranges'
 import type { Dict } from '../protocol/values'
 import { type Action, type Blueprint, type Callback, emptyBlueprint, type HookName } from './blueprint'
 import type { AnyComponent, Component } from './definition'
@@ -12,8 +13,14 @@ export const isSchema = (value: unknown): value is Schema =>
 export const definitionError = (name: string, problem: string): TightwireError =>
   new TightwireError('invalid_definition', `Component "${name}": ${problem}`)
 
-const NAMED_PARTS = { props: 'prop', fields: 'field', computed: 'computed value', actions: 'action' } as const
-const LISTED_PARTS = ['listeners', 'hooks', 'rules', 'fakes'] as const
+const NAMED_PARTS = {
+  props: 'prop',
+  fields: 'field',
+  computed: 'computed value',
+  actions: 'action',
+  islands: 'island',
+} as const
+const LISTED_PARTS = ['listeners', 'hooks', 'rules', 'fakes', 'channels'] as const
 const HOOKS = [
   'guard',
   'boot',
@@ -120,6 +127,21 @@ class Builder {
 
   updated(first: unknown, second?: unknown): Builder {
     return typeof first === 'string' ? this.hook('updated', second, first) : this.hook('updated', first)
+  }
+
+  island(name: string, render: unknown, options = {}): Builder {
+    this.expect(RANGE_NAME.test(name), `"${name}" cannot name an island. Use letters, digits, _ and single dashes.`)
+    return this.with({ islands: { [name]: { render: this.callback(render, 'island'), options } } })
+  }
+
+  subscribe(channel: unknown): Builder {
+    return this.with({
+      channels: [typeof channel === 'string' ? channel : this.callback<Callback>(channel, 'subscribe')],
+    })
+  }
+
+  placeholder(render: unknown): Builder {
+    return this.with({ placeholder: this.callback<Callback>(render, 'placeholder') })
   }
 
   render(render: unknown): Builder {

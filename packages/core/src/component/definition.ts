@@ -1,7 +1,7 @@
 import type { z } from 'zod'
 import type { Html } from '../html/template'
 import type { DeepReadonly, Path, ValueAt } from '../protocol/path-types'
-import type { ActionOptions, Blueprint, ComputedOptions } from './blueprint'
+import type { ActionOptions, Blueprint, ComputedOptions, IslandOptions } from './blueprint'
 import type { Awaitable } from './environment'
 import type { Faker, Fields, PropSchema, Props, ValuesOf } from './field'
 import type { Arguments, Flat, Given, GivenObject, Held, Schema, Seen } from './schema/infer'
@@ -60,7 +60,7 @@ export type InputOf<D extends AnyComponent> = D['~types']['input']
 export interface Component<P = unknown, F = unknown, C = unknown, E = unknown, A = unknown> extends AnyComponent {
   readonly '~types': {
     input: GivenObject<{ [K in keyof P]: Given<PropSchema<P[K]>, Held<PropSchema<P[K]>> | Seen<PropSchema<P[K]>>> }>
-    props: Flat<{ readonly [K in keyof P]: PropInBrowser<PropSchema<P[K]>> }>
+    props: BrowserProps<P>
     state: BrowserState<F>
     writable: ValuesOf<F, 'seen', 'locked' | 'secret'>
     draft: ValuesOf<F, 'seen', 'secret'>
@@ -163,9 +163,33 @@ export interface Component<P = unknown, F = unknown, C = unknown, E = unknown, A
   /** Sees what a hook or an action throws. After `stop()`, the request goes on as if that callback had returned. */
   exception(hook: Hook<Scope<P, F, C>, [error: unknown, stop: () => void]>): this
 
+  /**
+   * Declares a part of the template that renders by itself. `island(name)` places it, and its `with` is the second argument.
+   *
+   * @example
+   * .island('revenue', async ({ computed }) => html`<p>${await computed.revenue}</p>`, { lazy: true })
+   */
+  island<Params = undefined>(
+    name: string,
+    render: (scope: Scope<P, F, C>, params: Params) => unknown,
+    options?: IslandOptions,
+  ): this
+
+  /**
+   * Listens to a channel, so that what is broadcast on it reaches this component's `.on` listeners. A function runs on
+   * each request, and must not build a name from a field that the browser can write without checking it.
+   */
+  subscribe(
+    channel: string | ((scope: ReadScope<P, F, C>) => Awaitable<string | readonly string[] | null | undefined | false>),
+  ): this
+
+  /** What to show while the component is `lazy` or `defer`red. It needs one root element. */
+  placeholder(render: (scope: { props: BrowserProps<P> }) => Awaitable<Html>): this
+
   /** Gives the component its template, which must have one root element. */
   render(render: (scope: Scope<P, F, C>) => Awaitable<Html>): this
 }
 
 /** Props are parsed before they are stored, so only codecs and records look different in the browser. */
 type PropInBrowser<S> = [Held<S>] extends [Seen<S>] ? z.output<S> : Seen<S>
+type BrowserProps<P> = Flat<{ readonly [K in keyof P]: PropInBrowser<PropSchema<P[K]>> }>

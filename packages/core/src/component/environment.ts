@@ -41,10 +41,19 @@ export interface Store {
   delete(key: string): Promise<void>
 }
 
+/** Carries broadcasts to every process of the app. */
+export interface Bus {
+  publish(channel: string, message: string): Promise<void>
+  /** Resolves, with what ends the subscription, once it is in place. `onLost` is called if messages may have been missed. */
+  subscribe(channel: string, onMessage: (message: string) => void, onLost: () => void): Promise<() => void>
+}
+
 /** Who is asking, and from which page. */
 export interface Visit {
   context: Context
   readonly request: Standard<'Request'>
+  /** Aborts when the browser has gone. */
+  readonly signal: Standard<'AbortSignal'>
   /** The signed-in user's id. */
   user?: string | undefined
   /** The path and query of the page. */

@@ -1,5 +1,5 @@
 import type { Html } from '../html/template'
-import type { Call, Commit, Effects, Meta } from '../protocol/messages'
+import type { Call, Commit, Effects, Frame, Meta, Success } from '../protocol/messages'
 import type { Keys } from '../protocol/paths'
 import type { Memo } from '../protocol/snapshot'
 import type { Dict, Json } from '../protocol/values'
@@ -7,8 +7,8 @@ import type { HookName } from './blueprint'
 import type { Awaitable, Visit } from './environment'
 import type { Download } from './features/download'
 import type { Plan } from './plan'
-import type { Unconverted } from './schema/convert'
 import type { Server } from './server'
+import type { Resolved } from './updates'
 
 /**
  * The points at which a feature can act: the hooks that users get, and these.
@@ -20,10 +20,21 @@ import type { Server } from './server'
  * - `call`: one call is next.
  * - `called`: every call has run.
  * - `template`: the `rendering` hooks have run, and the template is next.
+ * - `parts`: the template has run, or was passed over for parts of it, and the `rendered` hooks are next.
  * - `sealing`: the `dehydrate` hooks have run, and the snapshot is next.
  */
 export type Phase =
-  HookName | 'prepare' | 'mounted' | 'written' | 'assigned' | 'calling' | 'call' | 'called' | 'template' | 'sealing'
+  | HookName
+  | 'prepare'
+  | 'mounted'
+  | 'written'
+  | 'assigned'
+  | 'calling'
+  | 'call'
+  | 'called'
+  | 'template'
+  | 'parts'
+  | 'sealing'
 
 export interface Step {
   run(instance: Instance, ...args: unknown[]): unknown
@@ -40,7 +51,7 @@ export interface Runnable {
 }
 
 interface PhaseArguments {
-  written: [path: Keys, input: Json | undefined, problems: Unconverted[]]
+  written: [write: Resolved]
   assigned: [paths: Keys[]]
   call: [call: Runnable]
   rendered: [output: Html]
@@ -77,6 +88,8 @@ export class Exchange {
   constructor(
     readonly server: Server,
     readonly visit: Visit,
+    /** Sends a frame ahead of the response, where the host can. */
+    readonly emit?: (frame: Frame) => Awaitable<void>,
   ) {}
 
   /** Starts work that its caller does not wait for, and that must be over before the reply is sent. */
@@ -124,6 +137,9 @@ export class Instance {
   commit: Commit | undefined
   handed: Handed | undefined
   skipRender = false
+  /** Only parts of the component are to be rendered, by the features that own them, and not its template. */
+  partial = false
+  islands: Success['islands']
   /** The definitions that this render mounts. A child adds to the list of the render that it is part of. */
   types: Dict<Meta> | undefined
   private locals: Map<object, unknown> | undefined

@@ -39,12 +39,7 @@ export async function commit(
   request: Commit,
   afterUpdates?: () => void,
 ): Promise<Outcome> {
-  instance.commit = request
-  instance.memo = saved.memo
-  await openProps(instance, { ...saved.props, ...instance.handed?.props })
-  await openState(instance, saved)
-  await phase(instance, 'prepare')
-  await guard(instance)
+  await admit(instance, saved, request)
 
   const writes = request.updates.flatMap((update) => checkUpdate(instance, update))
   const calls: Runnable[] = []
@@ -66,6 +61,16 @@ export async function commit(
   return finish(instance, results)
 }
 
+/** Restores a component from its snapshot, as far as its guards. */
+export async function admit(instance: Instance, saved: SnapshotData, request: Commit): Promise<void> {
+  instance.commit = request
+  instance.memo = saved.memo
+  await openProps(instance, { ...saved.props, ...instance.handed?.props })
+  await openState(instance, saved)
+  await phase(instance, 'prepare')
+  await guard(instance)
+}
+
 async function guard(instance: Instance): Promise<void> {
   for (const step of instance.plan.steps.guard ?? []) enforce(instance, await step.run(instance))
 }
@@ -74,8 +79,9 @@ async function guard(instance: Instance): Promise<void> {
 export async function write(instance: Instance, writes: Write[], afterHook?: () => void): Promise<void> {
   const made: [path: Keys, before: Dict, after: Dict][] = []
   for (const update of writes) {
-    const { leaf, path, input } = update
-    const { next, problems } = await resolveWrite(instance, update)
+    const { leaf, path } = update
+    const resolved = await resolveWrite(instance, update)
+    const { next } = resolved
     if (next) {
       const [before, after]: [Dict, Dict] = [{}, {}]
       setLeaf(before, leaf, getIn(instance.state, leaf.path))
@@ -84,7 +90,7 @@ export async function write(instance: Instance, writes: Write[], afterHook?: () 
       setLeaf(instance.state, leaf, next.value)
       made.push([path, before, after])
     }
-    await phase(instance, 'written', path, input, problems)
+    await phase(instance, 'written', resolved)
   }
   await phase(
     instance,
@@ -150,9 +156,9 @@ async function finish(instance: Instance, results: Result[]): Promise<Outcome> {
   if (!instance.skipRender) {
     await phase(instance, 'rendering')
     await phase(instance, 'template')
-    const [tree] = await settle(await instance.plan.render?.(instance.scope), instance)
-    render = { tree }
-    await phase(instance, 'rendered', html`${tree}`)
+    if (!instance.partial) render = { tree: (await settle(await instance.plan.render?.(instance.scope), instance))[0] }
+    await phase(instance, 'parts')
+    await phase(instance, 'rendered', html`${render?.tree}`)
   }
   await phase(instance, 'dehydrate')
   await phase(instance, 'sealing')
@@ -160,11 +166,18 @@ async function finish(instance: Instance, results: Result[]): Promise<Outcome> {
   return { data: describe(instance), render, results }
 }
 
-/** The instance as a snapshot holds it. */
-export function describe(instance: Instance): SnapshotData {
-  const { id, plan, encodedProps: props, memo, server, visit } = instance
-  return { id, name: plan.name, user: server.userTag(visit), props, state: sealState(instance), memo }
+/** What ties a snapshot to its instance and its user. */
+export function identify({ id, plan, server, visit }: Instance): Omit<SnapshotData, 'props' | 'state' | 'memo'> {
+  return { id, name: plan.name, user: server.userTag(visit) }
 }
+
+/** The instance as a snapshot holds it. */
+export const describe = (instance: Instance): SnapshotData => ({
+  ...identify(instance),
+  props: instance.encodedProps,
+  state: sealState(instance),
+  memo: instance.memo,
+})
 
 /** Runs a phase's steps in order. It returns a promise only if one of them does, because most phases are empty. */
 function phase(instance: Instance, name: Phase, ...args: unknown[]): Promise<unknown> | undefined {

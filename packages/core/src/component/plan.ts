@@ -30,6 +30,8 @@ export interface Plan extends Blueprint {
   propSchemas: [name: string, schema: Schema, reactive: boolean][]
   steps: Partial<Record<Phase, Step[]>>
   meta: Meta
+  /** A digest of the render function's text. */
+  source: string
 }
 
 const PASSWORD = /pass(word|code|phrase|wd)|^pass$|^pwd$/i
@@ -95,7 +97,7 @@ function check(blueprint: Blueprint, leaves: Leaf[]): void {
   }
 }
 
-export function createPlan(blueprint: Blueprint, features: readonly Feature[]): Plan {
+export function createPlan(blueprint: Blueprint, features: readonly Feature[], digest: (text: string) => string): Plan {
   const leaves = Object.entries(blueprint.fields).flatMap(([top, value]) =>
     value instanceof Form
       ? Object.entries<Field>(value.fields).map(([key, field]) => toLeaf(blueprint, [top, key], field))
@@ -109,6 +111,7 @@ export function createPlan(blueprint: Blueprint, features: readonly Feature[]): 
       prop instanceof Reactive ? [name, prop.follows, true] : [name, prop, false],
     ),
     steps: {},
+    source: digest(`${blueprint.render}`).slice(0, 6),
     meta: metaOf(blueprint, leaves),
   }
   const add = (phase: Phase, step: Step): void => {

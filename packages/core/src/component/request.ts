@@ -33,6 +33,7 @@ function checkCommit(commit: unknown, limits: Limits): void {
   }
   for (const call of calls) {
     if (!isPlain(call) || !isText(call.name)) throw malformed('a call needs a name')
+    if (call.island !== undefined && !isText(call.island)) throw malformed("a call's island must be text")
     call.args ??= []
     if (!Array.isArray(call.args)) throw malformed("a call's arguments must be a list")
     checkDepth(call.args, limits, -1)

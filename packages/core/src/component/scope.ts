@@ -1,6 +1,7 @@
 import type { z } from 'zod'
 import type { Html } from '../html/template'
 import type { ErrorBag } from '../protocol/error-bag'
+import type { IslandMode } from '../protocol/messages'
 import type { Path, ValueAt } from '../protocol/path-types'
 import type { Standard } from '../protocol/standard'
 import type { Dict } from '../protocol/values'
@@ -19,10 +20,12 @@ type Loose<Known extends string> = Known | (string & {})
 
 /** Validation of a component's fields, or of one form's. */
 export interface Validator<F> {
-  /** Checks every writable field. Returns the parsed values, or ends the action with the error bag filled. */
-  validate(): Promise<ValuesOf<F, 'parsed'>>
+  /** Checks every writable field. Returns the parsed values, without secret fields, or ends the action with the error bag filled. */
+  validate(): Promise<ValuesOf<F, 'parsed', 'secret'>>
   /** Checks the named fields only. */
-  validate<const K extends keyof ValuesOf<F, 'parsed'>>(...names: K[]): Promise<Pick<ValuesOf<F, 'parsed'>, K>>
+  validate<const K extends keyof ValuesOf<F, 'parsed', 'secret'>>(
+    ...names: K[]
+  ): Promise<Pick<ValuesOf<F, 'parsed', 'secret'>, K>>
   /** Checks the values against this schema in place of their own. */
   validate<S extends Schema>(schema: S): Promise<z.output<S>>
   /** Checks the given paths against these schemas in place of their own. */
@@ -30,7 +33,7 @@ export interface Validator<F> {
   /** Checks one path, in which `*` stands for any key. Other errors stay as they are. */
   validateOnly<const P extends Path<ValuesOf<F>, '*'>>(
     path: P,
-  ): Promise<P extends `${string}*${string}` ? unknown : ValueAt<ValuesOf<F, 'parsed'>, P>>
+  ): Promise<P extends `${string}*${string}` ? unknown : ValueAt<ValuesOf<F, 'parsed', 'secret'>, P>>
   /** Adds a message. It lasts until that path changes, this action is called again or `validate()` runs. */
   addError(path: Loose<Path<ValuesOf<F>>>, message: string): void
   /** Removes the messages at and under some paths, or all. Text that could not be converted keeps its message. */
@@ -94,6 +97,14 @@ export interface Scope<P = unknown, F = unknown, C = unknown> extends ReadScope<
   flash(key: string, message: string): void
   /** Streams a file to the browser, which saves it. */
   download(source: DownloadSource, options: DownloadOptions | string): void
+  /** Renders the islands of this name too, whatever the call was aimed at. */
+  renderIsland(name: string, options?: { mode?: IslandMode }): void
+  /** Sends text or `html` to `wire:stream="target"` and to regions, now. Await it to go no faster than the browser reads. */
+  stream(target: string, content: Html | string | number, options?: { replace?: boolean }): Promise<void>
+  /** Aborts when the browser has gone. */
+  readonly signal: Standard<'AbortSignal'>
+  /** Sends an event to the components that subscribe to a channel, on every page, if this request succeeds. */
+  broadcast(channel: string, event: string, payload?: unknown): void
   /** Leaves the HTML as it is for this commit. */
   skipRender(): void
   /** Fills empty fields with fake data now, if that is on: the marked ones, or those that `using` gives. */

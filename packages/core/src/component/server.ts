@@ -1,32 +1,33 @@
-import { createDelta } from '../protocol/delta'
 import { type Failure, TightwireError } from '../protocol/error'
-import type { Commit, CommitResponse, Effects, Reply, Settings } from '../protocol/messages'
+import type { CommitResponse, Effects, Frame, Reply, Settings } from '../protocol/messages'
 import { suggest } from '../protocol/nearest'
-import { changesBetween } from '../protocol/paths'
-import type { Merge, SnapshotData } from '../protocol/snapshot'
-import { clone, type Dict, isEmpty } from '../protocol/values'
+import type { SnapshotData } from '../protocol/snapshot'
+import type { Dict } from '../protocol/values'
 import { abort } from './abort'
 import type { Blueprint } from './blueprint'
 import { definitionError } from './builder'
 import type { AnyComponent } from './definition'
-import { DEFAULT_LIMITS, type Limits, type Signer, type Store, type Visit } from './environment'
+import { type Bus, DEFAULT_LIMITS, type Limits, type Signer, type Store, type Visit } from './environment'
 import { builtInFeatures } from './features'
 import { forgetTags } from './features/computed/cache'
 import type { Download } from './features/download'
-import { isNews } from './features/nesting/inputs'
+import { prepareBroadcast } from './features/push'
 import type { Translate } from './features/validation/messages'
 import { Exchange, type Feature, Instance, scopePrototype } from './instance'
 import * as kernel from './kernel'
-import { mountedHtml, updatedHtml } from './output'
+import { mountedHtml } from './output'
 import { createPlan, type Plan } from './plan'
 import { parseProps } from './props'
+import { applyCommit } from './reply'
 import { checkRequest } from './request'
-import { openSnapshot, seal } from './signing'
+import { openSnapshot } from './signing'
 import { expired } from './state'
 
 export interface ServerOptions {
   signer: Signer
   store: Store
+  bus?: Bus | undefined
+  progress?: Settings['progress']
   components?: readonly AnyComponent[] | undefined
   limits?: Partial<Limits> | undefined
   /** Puts the message and the stack of a thrown error in its reply. */
@@ -81,7 +82,13 @@ export class Server {
     this.dev = !!options.dev
     this.now = options.now ?? Date.now
     const { calls, components } = options.limits ?? {}
-    this.settings = { base: options.base ?? '/_tightwire', dev: this.dev || undefined, calls, components }
+    this.settings = {
+      base: options.base ?? '/_tightwire',
+      dev: this.dev || undefined,
+      calls,
+      components,
+      progress: options.progress,
+    }
     this.features = [...builtInFeatures, ...(options.features ?? [])]
     this.scopePrototype = scopePrototype(this.features)
     this.calls = new Map(this.features.flatMap((feature) => Object.entries(feature.calls ?? {})))
@@ -95,7 +102,7 @@ export class Server {
     const known = this.plans.get(blueprint.name)
     if (known?.blueprint === blueprint) return known.plan
     if (known) throw definitionError(blueprint.name, 'another component is registered under the same name.')
-    const plan = createPlan(blueprint, this.features)
+    const plan = createPlan(blueprint, this.features, (text) => this.signer.digest(text))
     this.plans.set(blueprint.name, { blueprint, plan })
     return plan
   }
@@ -125,9 +132,9 @@ export class Server {
     return { html: mountedHtml(instance, outcome).html, redirect: instance.effects.redirect, scope: instance.scope }
   }
 
-  /** Answers the parsed body of a commit request. It never throws: a failure is a reply. */
-  async handle(body: unknown, visit: Visit): Promise<Handled> {
-    const exchange = new Exchange(this, visit)
+  /** Answers the parsed body of a commit request. It never throws: a failure is a reply. `emit` takes what actions stream. */
+  async handle(body: unknown, visit: Visit, emit?: (frame: Frame) => void | Promise<void>): Promise<Handled> {
+    const exchange = new Exchange(this, visit, emit)
     const replies: Reply[] = []
     try {
       const request = checkRequest(body, this.limits)
@@ -136,7 +143,7 @@ export class Server {
       for (const commit of request.commits) {
         const files = exchange.downloads.length
         try {
-          replies.push(await this.apply(exchange, commit))
+          replies.push(await applyCommit(exchange, commit))
         } catch (error) {
           for (const download of exchange.downloads.splice(files)) download.discard()
           replies.push({ error: this.failure(error, visit) })
@@ -156,44 +163,18 @@ export class Server {
     }
   }
 
-  private async apply(exchange: Exchange, commit: Commit): Promise<Reply> {
-    if (commit.passive && !exchange.handed.size) return { skip: true }
-    const saved = openSnapshot(this.signer, commit.snapshot, commit.merges)
+  /** Verifies a snapshot, and makes the instance that it is for. */
+  open(exchange: Exchange, snapshot: string, merges?: string[]): [Instance, SnapshotData] {
+    const saved = openSnapshot(this.signer, snapshot, merges)
     const plan = this.plans.get(saved.name)?.plan
     if (!plan) throw expired(saved.name, 'this app has no such component')
     if (saved.user !== this.userTag(exchange.visit)) throw expired(saved.name, 'it was made for another user')
+    return [new Instance(exchange, plan, saved.id), saved]
+  }
 
-    const instance = new Instance(exchange, plan, saved.id)
-    const handed = exchange.handed.get(saved.id)
-    if (handed && isNews(plan, saved, handed, commit)) instance.handed = handed
-    else if (commit.passive) return { skip: true }
-
-    const handedBefore = exchange.handed.size
-    let base: SnapshotData | undefined
-    const remember = (): void => {
-      base = clone(kernel.describe(instance))
-    }
-    try {
-      const { data, render, results } = await kernel.commit(
-        instance,
-        saved,
-        commit,
-        commit.aside ? remember : undefined,
-      )
-      const changes = base ? changesBetween(base, data) : []
-      if (instance.types && !isEmpty(instance.types)) instance.effects.types = instance.types
-      return {
-        snapshot: createDelta(commit.snapshot, seal(this.signer, 'snapshot', data)),
-        merge: changes.length ? seal(this.signer, 'merge', { of: data.id, changes } satisfies Merge) : undefined,
-        html: render && updatedHtml(instance, render.tree),
-        results,
-        effects: instance.effects,
-      }
-    } catch (error) {
-      // Children must not run ahead of a parent whose render never reaches the page.
-      for (const id of [...exchange.handed.keys()].slice(handedBefore)) exchange.handed.delete(id)
-      throw error
-    }
+  /** Sends an event to the components that subscribe to a channel. */
+  async broadcast(channel: string, event: string, payload?: unknown): Promise<void> {
+    await prepareBroadcast(this, channel, event, payload)()
   }
 
   /** Drops every cached computed value that has one of these tags. */

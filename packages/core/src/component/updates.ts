@@ -2,8 +2,9 @@ import { z } from 'zod'
 import { type ErrorCode, TightwireError } from '../protocol/error'
 import type { Update } from '../protocol/messages'
 import { suggest } from '../protocol/nearest'
-import { formatPath, getIn, type Keys, setIn } from '../protocol/paths'
+import { formatPath, getIn, type Keys, setIn, startsWith } from '../protocol/paths'
 import { equal, flatten, isPlain, type Json, own } from '../protocol/values'
+import { Errors } from './features/validation/errors'
 import { Form } from './form'
 import type { Instance } from './instance'
 import { type Leaf, leafAt } from './plan'
@@ -47,10 +48,10 @@ export function checkUpdate(instance: Instance, [path, input]: Update): Write[] 
  * The smallest part of a field that can be converted by itself and holds the path. Below a union, a codec or a value
  * that is still empty, a key means nothing without its neighbours.
  */
-function unitOf(instance: Instance, { leaf, path }: Write): { schema: Schema; at: Keys } {
+function unitOf(instance: Instance, { leaf, path }: Write, limit = path.length): { schema: Schema; at: Keys } {
   let schema = leaf.schema
   let depth = leaf.path.length
-  for (; depth < path.length; depth++) {
+  for (; depth < limit; depth++) {
     const type = typeOf(schema)
     if (/^(string|number|bigint|boolean|date|enum|upload)$/.test(type.kind)) {
       throw refusal(instance, 'invalid_path', path, `"${formatPath(path.slice(0, depth))}" has no keys.`)
@@ -93,17 +94,26 @@ export interface Resolved {
   /** The field's whole new value, unless nothing of the update could be used. */
   next?: { value: unknown }
   problems: Unconverted[]
+  /** The part of the state that the update decided. */
+  at: Keys
+  /** All of that part as the user entered it, when none of it could be used. */
+  draft?: Json
 }
 
 /** Works out a field's value after a write, without making it. */
 export async function resolveWrite(instance: Instance, write: Write): Promise<Resolved> {
   const { leaf, path, input } = write
-  const { schema, at } = unitOf(instance, write)
+  // An object that is being filled in is a draft as a whole until it is complete, and later writes go into that.
+  const drafts = instance.memo.drafts || instance.existing(Errors) ? instance.local(Errors).all() : []
+  const outer = drafts.find(
+    (entry) => entry.draft && !entry.messages.length && entry.path.length < path.length && startsWith(path, entry.path),
+  )
+  const { schema, at } = unitOf(instance, write, outer?.path.length)
   const current = getIn(instance.state, at)
   const seen = leaf.adapted ? toSeen(schema, current) : current
+  const base = outer && at.length === outer.path.length ? outer.draft?.input : seen
   // This also refuses a key that a list cannot have, with the whole path in the error.
-  setIn(setIn(instance.state, at, seen), path, input)
-  const candidate = setIn(seen, path.slice(at.length), input)
+  const candidate = getIn(setIn(setIn(instance.state, at, base), path, input), at)
   let { value, problems } = convert(schema, candidate, 'form', at)
   if (problems.length) {
     // The rest of an object is kept, with the previous value wherever there is text that cannot be converted.
@@ -114,13 +124,13 @@ export async function resolveWrite(instance: Instance, write: Write): Promise<Re
       if (inside.length && isPlain(holder)) patched = setIn(patched, inside, getIn(seen, inside))
     }
     const retry = convert(schema, patched, 'form', at)
-    if (retry.problems.length || at.length < path.length) return { problems }
+    if (retry.problems.length || at.length < path.length) return { problems, at, draft: flatten(candidate) }
     value = retry.value
   }
   if (leaf.adapted) {
     const undecodable: Unconverted[] = []
     value = await hold(instance, schema, value, path, undecodable)
-    if (undecodable.length) return { problems: undecodable }
+    if (undecodable.length) return { problems: undecodable, at, draft: flatten(candidate) }
   }
-  return { next: { value: getIn(setIn(instance.state, at, value), leaf.path) }, problems }
+  return { next: { value: getIn(setIn(instance.state, at, value), leaf.path) }, problems, at }
 }

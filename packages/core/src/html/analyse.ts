@@ -21,6 +21,8 @@ export interface Analysis {
   holes: Hole[]
   tokens: Token[]
   hasUnsafe: boolean
+  /** A short hash of the fixed text, which is the same in every process. */
+  hash: string
   /** The fixed text and where it was written, for errors. */
   source: string
   site: string
@@ -176,5 +178,15 @@ export function analyse(strings: readonly string[], site: string): Analysis {
     if (typeof piece === 'number') statics.push('')
     else statics[statics.length - 1] += piece
   }
-  return { statics, holes, tokens, hasUnsafe: holes.some((hole) => hole.kind === 'unsafe'), source, site }
+  let hash = 0
+  for (let i = 0; i < source.length; i++) hash = Math.imul(hash ^ source.charCodeAt(i), 0x01000193)
+  return {
+    hash: (hash >>> 8).toString(36),
+    statics,
+    holes,
+    tokens,
+    hasUnsafe: holes.some((hole) => hole.kind === 'unsafe'),
+    source,
+    site,
+  }
 }

@@ -74,7 +74,7 @@ const writers: Record<Exclude<HoleKind, 'content' | 'unsafe'>, (value: unknown) 
   'url-part': (value) => escapeHtml(encodeURIComponent(toText(value).replace(LONE_SURROGATE, '\ufffd'))),
   css: (value) => toCss(toText(value)),
   literal: (value) => escapeHtml(toLiteral(value)),
-  'url-literal': (value) => escapeHtml(toLiteral(typeof value === 'string' ? safeUrl(value) : value)),
+  'url-literal': (value) => escapeHtml(toLiteral(isScriptUrl(`${flatten(value)}`) ? BLOCKED_URL : value)),
   quoted: (value) => escapeHtml(JSON.stringify(toText(value)).slice(1, -1).replace(/['`]/g, '\\$&')),
   key: (value) => escapeHtml(escapeKey(toText(value))),
   json: (value) => JSON.stringify(flatten(value)).replace(/[<>&]/g, unicodeEscape),

@@ -30,7 +30,7 @@ export const unsafe = (reason: string): Hole => ({ kind: 'unsafe', reason })
 
 /** Directives whose value is a name, a path or a message. The value of any other is an expression. */
 const PLAIN_DIRECTIVE =
-  /^(wire:(key|ref|confirm|stream|island|loading|dirty|offline|current|transition|teleport|navigate|persist|region|props|sort:(item|group|group-id))|x-(ref|transition|teleport|cloak|mask))([.]|$)|^x-transition:/
+  /^(wire:(key|ref|confirm|stream|island|loading|dirty|offline|current|transition|teleport|navigate|persist|region|props|unsaved:message|sort:(item|group|group-id))|x-(ref|transition|teleport|cloak|mask))([.]|$)|^x-transition:/
 
 export const isDirective = (name: string): boolean => /^(wire:|x-|[@:])/.test(name)
 

@@ -29,13 +29,19 @@ function keyAround({ analysis, values }: Template, hole: number): string | undef
   return key?.map((piece) => (typeof piece === 'number' ? toText(values[piece]) : '')).join('\0')
 }
 
-function positionOf(step: Step | undefined, origin: string): Position {
-  if (!step) return { path: origin, ambiguous: false }
-  const { path, ambiguous } = positionOf(step.parent, origin)
-  if (!step.template) return { path, ambiguous: true }
+function positionOf(step: Step | undefined, origin: Position): Position {
+  if (!step) return origin
+  const outer = positionOf(step.parent, origin)
+  if (!step.template) return { ...outer, ambiguous: true }
   const key = keyAround(step.template, step.hole as number)
-  return { path: `${path}/${step.hole}${key ? JSON.stringify(key) : ''}`, ambiguous: ambiguous && !key }
+  return {
+    ...outer,
+    path: `${outer.path}/<${step.template.analysis.hash}>${step.hole}${key ? JSON.stringify(key) : ''}`,
+    ambiguous: outer.ambiguous && !key,
+  }
 }
+
+const TOP: Position = { path: '', ambiguous: false }
 
 const isThenable = (value: object): value is PromiseLike<unknown> => typeof (value as Promise<void>).then === 'function'
 
@@ -44,7 +50,7 @@ class Settler {
 
   constructor(
     private readonly owner: unknown,
-    private readonly origin: string,
+    private readonly origin: Position,
   ) {}
 
   /** Puts the settled form of `value` in `slots[index]`, now or once it is known. */
@@ -93,12 +99,15 @@ class Settler {
 
 /**
  * Resolves the promises and placeholders in a render. The result is a tree of templates, lists and plain values that
- * nothing else can change, so it can be compared with a later one. `origin` starts the path of each position.
+ * nothing else can change, so it can be compared with a later one. `origin` is the position of `node` itself.
  */
-export async function settle(node: unknown, owner: unknown, origin = ''): Promise<[tree: unknown]> {
+export async function settle(node: unknown, owner: unknown, origin = TOP): Promise<[tree: unknown]> {
   const root: [unknown] = [undefined]
   const settler = new Settler(owner, origin)
   settler.place(root, 0, node, undefined)
   while (settler.pending.length) await Promise.all(settler.pending.splice(0))
   return root
 }
+
+/** A position's path without the templates on it, which stays the same when their text is edited. */
+export const withoutTemplates = (path: string): string => path.replace(/\/<\w+>/g, '/')

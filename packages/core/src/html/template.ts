@@ -38,8 +38,8 @@ export class Embedded extends Html {
     public text: string,
     /** The same from one render to the next. */
     readonly identity: string,
-    /** Equal versions need not be sent again. */
-    readonly version: string,
+    /** Equal versions need not be sent again. One without a version always is. */
+    readonly version: string | undefined,
   ) {
     super()
   }
@@ -50,6 +50,8 @@ export interface Position {
   path: string
   /** The hole is in a list whose items have no `wire:key`, so its path does not tell it from its siblings. */
   ambiguous: boolean
+  /** The key of the island that the hole is in. */
+  island?: string | undefined
 }
 
 /** Markup that depends on the render it is placed in. `Owner` is what renders it. */

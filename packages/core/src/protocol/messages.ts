@@ -1,5 +1,6 @@
 import type { Delta } from './delta'
 import type { Failure } from './error'
+import type { Patch } from './patch'
 import type { Shape } from './shape'
 import type { Dict, Json } from './values'
 
@@ -11,7 +12,13 @@ export interface Call {
   name: string
   args: Json[]
   renderless?: boolean | undefined
+  /** The name or the key of the islands to render, in place of the whole component. */
+  island?: string | undefined
+  mode?: IslandMode | undefined
 }
+
+/** What becomes of an island's content: the new render replaces it, or goes after or before it. */
+export type IslandMode = 'morph' | 'append' | 'prepend'
 
 /** What one component asks of the server. */
 export interface Commit {
@@ -50,6 +57,8 @@ export interface Link {
   ref?: string | undefined
   /** The child goes along with its parent's commits. */
   follows?: boolean | undefined
+  /** The key of the parent's island that the child is in. */
+  island?: string | undefined
   model?: { field: string[]; path: string[]; live: boolean } | undefined
   /** The parent's action for each event of the child. */
   on?: Dict<{ name: string; args: Json[]; payload: boolean }> | undefined
@@ -74,6 +83,8 @@ export interface Settings {
   /** The prefix of Tightwire's own URLs. */
   base: string
   dev?: boolean | undefined
+  /** The colour of the navigation's progress bar, or `false` for none. */
+  progress?: string | false | undefined
   /** The limits on calls in a commit and on components in a request, where they are not the defaults. */
   calls?: number | undefined
   components?: number | undefined
@@ -108,6 +119,10 @@ export interface Success {
   snapshot: Delta
   merge?: string | undefined
   html?: string | undefined
+  /** In place of `html`: how the new render differs from the one that the browser has. */
+  patch?: Patch | undefined
+  /** Islands that were rendered by themselves. */
+  islands?: { key: string; html: string; mode: IslandMode }[] | undefined
   results: Result[]
   effects: Effects
   error?: undefined
@@ -124,11 +139,27 @@ export interface CommitResponse {
 
 /** The header that a commit must carry. Another site cannot send it without the server's consent. */
 export const COMMIT_HEADER = 'x-tightwire'
+/** Marks the request for a page that `wire:navigate` will show. */
+export const NAVIGATE_HEADER = 'x-tightwire-navigate'
+/** Answers such a request in place of `location`, whose fragment `fetch` would hide. */
+export const REDIRECT_HEADER = 'x-tightwire-redirect'
+
+/** One Server-Sent Event on the push connection. */
+export interface Pushed {
+  /** The subscriptions are in place: each component's channels, and the components that have missed something. */
+  ready?: { channels: Dict<string[]>; stale: string[] }
+  event?: { id: string; channel: string; name: string; payload?: Json }
+  /** The connection will soon be closed, so that its guards run again. */
+  renew?: boolean
+}
+
 /** The type of a response that is a series of frames. */
 export const FRAMES_TYPE = 'application/x-tightwire-frames'
 
 /** One line of JSON in a streamed response. `bytes` is followed by that many bytes of the current file. */
 export interface Frame {
+  /** Output of an action that is still running. `content` is text, unless `html` says otherwise. */
+  stream?: { id: string; target: string; content: string; html: boolean; replace: boolean }
   response?: CommitResponse
   file?: { name: string; type: string }
   bytes?: number

@@ -50,7 +50,7 @@ export function setIn<T>(root: T, keys: Keys, value: unknown, depth = 0): T {
   return (isList ? Object.assign([...holder], { [key]: item }) : { ...holder, [key]: item }) as T
 }
 
-/** Where the item at `index` of `before` is in `after`: by its `id`, else by its content, else where it was. */
+/** Where the item at `index` of `before` is in `after`: by its `id`, else by its content, else where it was unless rows have gone. */
 export function findItem(before: unknown[], index: number, after: unknown[]): number {
   const item = before[index]
   const id = own(item, 'id')
@@ -59,16 +59,16 @@ export function findItem(before: unknown[], index: number, after: unknown[]): nu
   if (index < after.length && same(after[index])) return index
   // A plain value that equals its neighbour says nothing about a move, unless the list changed length.
   const found = id != null || isPlain(item) || before.length !== after.length ? after.findIndex(same) : -1
-  return found >= 0 || id != null || index >= after.length ? found : index
+  return found >= 0 || id != null || after.length < before.length ? found : index
 }
 
 /** The path that means in `after` what `keys` meant in `before`, or nothing if a row on it has gone. */
-export function relocate(keys: Keys, before: unknown, after: unknown): string[] | undefined {
+export function relocate(keys: Keys, before: unknown, after: unknown, find = findItem): string[] | undefined {
   const moved: string[] = []
   for (let key of keys) {
     const from = own(before, key)
     if (Array.isArray(before) && Array.isArray(after)) {
-      const index = findItem(before, +key, after)
+      const index = find(before, +key, after)
       if (!(index >= 0)) return
       key = `${index}`
     }

@@ -3,6 +3,9 @@
  * wrapping element would break a table or a list.
  */
 
+/** What a slot or an island may be called, since its name goes into a comment. */
+export const RANGE_NAME = /^[a-z]\w*(-\w+)*$/i
+
 export const RANGE_END = ']'
 /** Ends an empty range that stands for whatever the page already has under its key. */
 export const RANGE_KEEP = ']keep'
@@ -10,3 +13,6 @@ export const RANGE_KEEP = ']keep'
 /** The HTML of a range. `key` must hold nothing that could end a comment. Without `content`, it keeps what is there. */
 export const range = (key: string, content?: string): string =>
   `<!--[${key}-->${content ?? ''}<!--${content === undefined ? RANGE_KEEP : RANGE_END}-->`
+
+/** An island's name, from its name or its key. */
+export const islandName = (key: string): string => key.split(':')[0] as string

@@ -47,7 +47,9 @@ function readNumber(text: string, big: boolean): Reading {
     return { misfit: /^[+-]?[\d.]*,[\d.,]*$/.test(text) ? 'comma' : 'number' }
   }
   if (big) return whole ? { value: BigInt(text) } : { misfit: 'integer' }
-  const exact = /e/i.test(text) ? Number.isFinite(+text) : Math.abs(+text) <= Number.MAX_SAFE_INTEGER
+  const exact =
+    Math.abs(+text) <= Number.MAX_SAFE_INTEGER ||
+    (/^.{1,16}e/i.test(text) && !/\d{16}/.test(text) && Number.isFinite(+text))
   return exact ? { value: +text || 0 } : { misfit: 'precision' }
 }
 

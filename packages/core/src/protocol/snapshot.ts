@@ -4,6 +4,17 @@ import type { Dict, Json } from './values'
 /** The first part of every snapshot: `<version>.<signature>.<JSON>`. */
 export const SNAPSHOT_VERSION = '1'
 
+export interface IslandMemo {
+  name: string
+  params?: Json | undefined
+  /** The key of the island that it is in. */
+  within?: string | undefined
+  /** It still shows its placeholder, and says when it should load. */
+  pending?: 'lazy' | 'defer' | 'skip' | undefined
+  /** How often it has been added to. */
+  additions?: number | undefined
+}
+
 /** What features remember between requests. */
 export interface Memo {
   /** Validation messages by path. */
@@ -16,8 +27,14 @@ export interface Memo {
   listeners?: string[]
   /** `[id, root tag, island]` of each child, by key. */
   children?: Dict<[id: string, tag: string, island?: string]>
-  /** The name and the parameters of each island on the page, by key. */
-  islands?: Dict<{ name: string; params?: Json; pending?: boolean }>
+  /** A digest of the code that rendered the children. */
+  source?: string
+  /** The islands on the page, by key. */
+  islands?: Dict<IslandMemo>
+  /** The component has yet to be mounted, and says when it should be. */
+  lazy?: { when: 'lazy' | 'defer'; bundle?: boolean | undefined }
+  /** The channels that it listens to, and since when. */
+  channels?: { names: string[]; since: number }
   /** How many components lie above this one. */
   depth?: number
   /** The slots that the parent fills. */

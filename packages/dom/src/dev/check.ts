@@ -54,6 +54,12 @@ export function checkDirective({
       }
       return
     }
+    if (isEvent(name) && /^"[^"]*"$/.test(expression)) {
+      throw new TightwireError(
+        'invalid_expression',
+        `${directive.raw}=${expression} is only a string, as every value in an expression is. To choose an action at run time, write $call(\${name}).`,
+      )
+    }
     let names: string[] = []
     if (name === 'target') names = splitTargets(expression).map(([target]) => parsePath(target)[0] as string)
     else if ((TAKES_EXPRESSION.test(name) && !(name === 'sort' && argument)) || isEvent(name))

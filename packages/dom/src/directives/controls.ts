@@ -1,4 +1,4 @@
-import type { Shape } from '@tightwire/core/client'
+import { fromControlText, type Shape, toControlText } from '@tightwire/core/client'
 
 /** An element that `wire:model` is on. Besides the native controls, it can be anything with a `value`. */
 export type Control = HTMLInputElement
@@ -6,23 +6,7 @@ export type Control = HTMLInputElement
 export const isChoice = (el: Control): boolean => el.type === 'checkbox' || el.type === 'radio'
 export const isTextLike = (el: Control): boolean => el.matches('input,textarea') && !isChoice(el)
 
-/** What a number or a date input stands for while the browser will not say what is in it. It converts to nothing. */
-const UNREADABLE = '?'
-
-function toText(el: Control, value: unknown): string {
-  if (!(value instanceof Date)) return `${value ?? ''}`
-  if (!value.toJSON()) return ''
-  // A date is the same day everywhere. A date with a time is a moment, and is shown on the user's clock.
-  if (el.type !== 'datetime-local') {
-    return el.type === 'month'
-      ? value.toJSON().slice(0, 7)
-      : el.type === 'date'
-        ? value.toJSON().slice(0, 10)
-        : value.toJSON().replace('T00:00:00.000Z', '')
-  }
-  const local = new Date(+value - value.getTimezoneOffset() * 60_000).toJSON()
-  return local.slice(0, el.step && +el.step % 60 ? 19 : 16)
-}
+const toText = (el: Control, value: unknown): string => toControlText(value, el.type, el.step)
 
 const asList = (value: unknown): unknown[] | undefined =>
   Array.isArray(value) || value instanceof Set ? [...value] : undefined
@@ -40,8 +24,7 @@ export function readControl(el: Control, shape: Shape, current: unknown, checked
   if (el.type === 'radio') return checked ? el.value : ''
   if (el.type === 'select-multiple')
     return [...(el as unknown as HTMLSelectElement).selectedOptions].map((option) => option.value)
-  if (el.validity?.badInput) return UNREADABLE
-  return el.type === 'datetime-local' && shape.kind === 'date' && el.value ? new Date(el.value) : el.value
+  return fromControlText(el, shape)
 }
 
 export function writeControl(el: Control, value: unknown): void {

@@ -1,5 +1,5 @@
 import { type CallOptions, type ClientComponent, createWire, type Dict, mapValues } from '@tightwire/core/client'
-import { findAttribute } from '../elements'
+import { findAttribute, placeIn } from '../elements'
 import { run } from '../expression/run'
 import { guarded, hooks } from '../runtime'
 import type { DirectiveContext } from './registry'
@@ -32,8 +32,11 @@ function isConfirmed(el: Element): boolean {
 
 /** The options that a directive's modifiers give to its calls. */
 export function callOptions({ el, directive: { modifiers } }: Pick<DirectiveContext, 'el' | 'directive'>): CallOptions {
+  const aim = findAttribute(el, 'island')
   return {
     origin: el,
+    island: (aim ? el.getAttribute(aim) : placeIn(el).island) || undefined,
+    mode: /(ap|pre)pend/.exec(aim ?? '')?.[0] as CallOptions['mode'],
     async: modifiers.includes('async'),
     renderless: modifiers.includes('renderless'),
     preserveScroll: modifiers.includes('preserve-scroll'),

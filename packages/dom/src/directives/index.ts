@@ -12,7 +12,7 @@ import { init, intersect, poll } from './triggers'
 
 /** Attributes that other directives and the morph read. */
 const PASSIVE =
-  'ref ignore replace target confirm optimistic controlled props snapshot effects stream island navigate current persist'
+  'ref ignore replace target confirm optimistic controlled props snapshot effects stream island navigate current persist unsaved'
 
 /** A directive whose code is fetched when it is first met. */
 export function onDemand(load: () => Promise<DirectiveHandler>, context: DirectiveContext): void {

@@ -39,6 +39,9 @@ function cast(value: unknown, modifiers: string[]): unknown {
 /** Controls that have been bound before. Only at the first binding can a control hold something that the state lacks. */
 const known = new WeakSet<Element>()
 
+/** For each bound control: takes its value into the state ahead of an action that the same gesture calls. */
+export const flushers = new WeakMap<EventTarget, (event: Event) => void>()
+
 /** `wire:model`. The modifiers before `.live` say when the state changes, and those after it when a request goes out. */
 export function model(context: DirectiveContext): void {
   const { cleanup, directive } = context
@@ -128,6 +131,11 @@ export function model(context: DirectiveContext): void {
     if (!writeOn.length || writeOn.includes(trigger)) flush()
     if (sendOn.includes(trigger)) send()
   }
+  flushers.set(el, (event) => {
+    if (/^(input|change)$/.test(event.type) || (event.type === 'click' && isChoice(el))) onInput(event)
+    flush()
+  })
+  cleanup(() => flushers.delete(el))
   hear(el, 'input', onInput)
   hear(el, 'change', (event) => {
     // A text control has said all by `input`, unless autofill changed it, and then it counts as touched.

@@ -1,6 +1,7 @@
 import type { Remover } from '@tightwire/core/client'
 import { after, listen } from '../runtime'
 import { perform } from './evaluate'
+import { flushers } from './model'
 import { type DirectiveContext, durationIn } from './registry'
 
 const DEFAULT_WAIT = 250
@@ -56,13 +57,15 @@ export function on(context: DirectiveContext): void {
   let cancelWait: Remover | undefined
   let throttledUntil = 0
 
-  const act = (event: Event): void =>
-    void perform(
+  const act = (event: Event): void => {
+    if (event.eventPhase) flushers.get(event.target as EventTarget)?.(event)
+    perform(
       context,
       expression,
       { $event: event },
       type === 'submit' ? { origin: (event as SubmitEvent).submitter ?? el } : {},
     )
+  }
   const listener = (event: Event): void => {
     // An element that is hidden, or that this very click brought about, has no outside.
     if (isOutside && (event.composedPath().includes(el) || !el.getClientRects().length)) return

@@ -1,4 +1,12 @@
-import { activeCalls, isTarget, type PendingCall, parsePath, type Remover, type Target } from '@tightwire/core/client'
+import {
+  activeCalls,
+  islandName,
+  isTarget,
+  type PendingCall,
+  parsePath,
+  type Remover,
+  type Target,
+} from '@tightwire/core/client'
 import { findAttribute, overrideAttribute, placeIn, records, words } from '../elements'
 import { after, listen } from '../runtime'
 import { evaluate } from './evaluate'
@@ -82,7 +90,7 @@ function loadingFilter(context: DirectiveContext): (pending: PendingCall) => boo
   const names = own.map((name) => ({ name: (el.getAttribute(name) ?? '').split('(')[0]?.trim() ?? '' }))
   if (own.length) return (pending) => pending.options.origin === el || isTarget(pending, names)
   const { island } = placeIn(el)
-  return (pending) => !island || pending.options.island === island
+  return ({ options }) => options.island === island || options.island === (island && islandName(island))
 }
 
 export function loading(context: DirectiveContext): void {

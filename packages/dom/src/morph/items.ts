@@ -79,12 +79,20 @@ export function keyOf(el: Element): string | undefined {
   return key == null && !region ? undefined : `${el.nodeName} ${region} ${key ?? ''}`
 }
 
+/** An element's tag, and whether its content is someone else's. Unkeyed elements that differ in this are never the same one. */
+export const kindOf = (el: Element): string =>
+  el.nodeName +
+  (el.hasAttributes()
+    ? el.getAttributeNames().filter((name) => /^(wire:(ignore|text)|x-(data|text|html))/.test(name))
+    : '')
+
 const CONTROL = 'input,select,textarea'
 const STATEFUL =
   '[wire\\:id],[wire\\:region],[wire\\:key],[wire\\:ignore],[x-data],dialog,details,iframe,video,audio,canvas,button'
 
 /** What an unkeyed element can be recognised by: the first thing in it that has state to lose. */
 export function anchorOf(el: Element): string | undefined {
+  if (el.nodeName === 'DETAILS') return `${kindOf(el)} ${el.firstElementChild?.textContent}`
   const anchor = el.matches(CONTROL)
     ? el
     : el.firstElementChild && (el.querySelector(CONTROL) ?? el.querySelector(STATEFUL))
@@ -93,15 +101,15 @@ export function anchorOf(el: Element): string | undefined {
     findAttribute(anchor, 'model') ?? (anchor.nodeName === 'BUTTON' ? 'wire:click' : 'name'),
   )
   const type = anchor.getAttribute('type') ?? ''
-  return `${el.nodeName} ${keyOf(anchor) ?? `${anchor.nodeName} ${name} ${/^(radio|checkbox)$/.test(type) && anchor.getAttribute('value')}`}`
+  return `${kindOf(el)} ${keyOf(anchor) ?? `${anchor.nodeName} ${name} ${/^(radio|checkbox)$/.test(type) && anchor.getAttribute('value')}`}`
 }
 
 /** Ways to recognise an item, from the surest to the loosest. */
 const SIGNATURES: ((el: Element) => string | undefined)[] = [
   anchorOf,
   (el) =>
-    `${el.nodeName} ${records.get(el)?.served?.get('class') ?? (records.get(el)?.served ? null : el.getAttribute('class'))}`,
-  (el) => el.nodeName,
+    `${kindOf(el)} ${records.get(el)?.served?.get('class') ?? (records.get(el)?.served ? null : el.getAttribute('class'))}`,
+  kindOf,
 ]
 
 const hardKey = ({ nodes: [node] }: Item): string | undefined =>

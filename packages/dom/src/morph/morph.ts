@@ -5,7 +5,7 @@ import { syncDirectives } from '../directives/registry'
 import { attributesOf, findAttribute, isElement, records } from '../elements'
 import { hooks } from '../runtime'
 import { morphAttributes } from './attributes'
-import { anchorOf, type Item, isGuest, isKeepMark, keyOf, pair, rangeKey, staying, toItems } from './items'
+import { anchorOf, type Item, isGuest, isKeepMark, keyOf, kindOf, pair, rangeKey, staying, toItems } from './items'
 
 /** Parses HTML as the content of `parent` would be. */
 export function parseIn(parent: Node | null, html: string): ChildNode[] {
@@ -36,7 +36,7 @@ function isAligned(from: Element, to: Element): boolean {
       key !== keyOf(b as Element) ||
       !records.get(a)?.served ||
       isGuest(a) ||
-      (!key && anchorOf(a) !== anchorOf(b as Element))
+      (!key && (kindOf(a) !== kindOf(b as Element) || anchorOf(a) !== anchorOf(b as Element)))
     )
       return false
   }
@@ -93,12 +93,12 @@ export class Morph {
       this.stubs.push([el, toEl])
       return false
     }
-    const ignore = findAttribute(el, 'ignore')
+    const ignore = findAttribute(el, 'ignore') && findAttribute(toEl, 'ignore')
     const isRegion = el.hasAttribute('wire:region')
     if (ignore === 'wire:ignore' && !isRegion) return false
     this.#keepsAttributes = ignore === 'wire:ignore.self'
     this.#keepsChildren =
-      isRegion || ignore === 'wire:ignore.children' || el.hasAttribute('wire:text') || el.nodeName === 'NOSCRIPT'
+      isRegion || ignore === 'wire:ignore.children' || toEl.hasAttribute('wire:text') || el.nodeName === 'NOSCRIPT'
     const childrenOnly = (): void => {
       this.#keepsAttributes = true
     }

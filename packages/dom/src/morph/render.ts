@@ -1,5 +1,5 @@
-import { type ClientComponent, type Effects, RANGE_END } from '@tightwire/core/client'
-import { attributesOf, componentOf, records, words } from '../elements'
+import { type ClientComponent, type Effects, RANGE_END, type Success } from '@tightwire/core/client'
+import { attributesOf, componentOf, isElement, records, words } from '../elements'
 import { client, hooks } from '../runtime'
 import { mutate, tampered } from '../tree'
 import { anchorOf, isKeepMark, keyOf, rangesIn } from './items'
@@ -70,25 +70,36 @@ function relink(morph: Morph, el: Element, stub: Element): void {
   }
 }
 
-/** Fills each empty range that stands for content the page has had: where it was before, or out of sight. */
+/** The component whose slot or island a range is. */
+const ownerOfRange = (key: string): ClientComponent | undefined => client.components.get(key.split(':')[1] as string)
+
+/**
+ * Fills each range that stands for content the page has had, from where it was before or from out of sight. What is put in
+ * may hold a slot that was passed on, which is filled in turn.
+ */
 function fillRanges(morph: Morph, before: Map<string, ChildNode[]>): void {
-  const { component } = morph
-  const hidden = hiddenSlotsOf(component)
-  const now = rangesIn(component.el)
-  for (const [key, [, end]] of now) {
-    if (!end || !isKeepMark(end)) continue
-    ;(end as Comment).data = RANGE_END
-    const content = before.get(key)?.slice(1, -1) ?? hidden.get(key)
-    const nodes = typeof content === 'string' ? parseIn(end.parentNode, content) : content
-    for (const node of nodes ?? []) {
-      end.before(node)
-      if (node instanceof Element) morph.added.push(node)
+  for (let filled = true; filled; ) {
+    filled = false
+    for (const [key, range] of rangesIn(morph.component.el)) {
+      const [owner, end] = [ownerOfRange(key), range.at(-1) as Comment]
+      const hidden = owner && hiddenSlotsOf(owner)
+      if (!owner || !end.isConnected || !(isKeepMark(end) || hidden?.has(key))) continue
+      end.data = RANGE_END
+      const content = hidden?.get(key) ?? before.get(key)?.slice(1, -1)
+      const nodes = typeof content === 'string' ? parseIn(end.parentNode, content) : content
+      hidden?.delete(key)
+      for (const node of range.slice(1, -1)) node.remove()
+      end.before(...(nodes ?? []))
+      morph.added.push(...(nodes ?? []).filter(isElement))
+      if (!nodes) hooks.emit('range.lost', { component: owner, key })
+      filled = true
     }
-    hidden.delete(key)
-    if (!nodes) hooks.emit('range.lost', { component, key })
   }
-  for (const [key, nodes] of before)
-    if (!now.has(key) && key.startsWith(`slot:${component.id}:`)) hidden.set(key, nodes.slice(1, -1))
+  const now = rangesIn(morph.component.el)
+  for (const [key, nodes] of before) {
+    const owner = key.startsWith('slot:') && !now.has(key) && ownerOfRange(key)
+    if (owner && !hiddenSlotsOf(owner).has(key)) hiddenSlotsOf(owner).set(key, nodes.slice(1, -1))
+  }
 }
 
 const identityOf = (el: Element): string | undefined => keyOf(el) ?? anchorOf(el)
@@ -134,11 +145,11 @@ export function update(component: ClientComponent, change: (morph: Morph) => voi
       ...(focused?.matches('input,select,textarea') ? [focused] : []),
     ].filter((el) => componentOf(el) === component)
     change(morph)
-    if (ranges) fillRanges(morph, ranges)
-    while (morph.added.length || morph.stubs.length) {
+    do {
       reuse(morph, survivors)
       for (const [el, stub] of morph.stubs.splice(0)) relink(morph, el, stub)
-    }
+      if (ranges) fillRanges(morph, ranges)
+    } while (morph.added.length || morph.stubs.length)
   })
   morph.finish()
   // Without moveBefore, a move takes the focus away. The control keeps its selection by itself.
@@ -152,4 +163,23 @@ export function renderHtml(component: ClientComponent, html: string): void {
   const root = parseIn(component.el.parentNode, html).find((node) => node instanceof Element) as Element
   forward(root, component.link?.attrs, true)
   update(component, (morph) => morph.element(component.el, root))
+}
+
+/** Replaces an island's content, or adds to it. One that the page no longer has is passed over. */
+export function renderIsland(
+  component: ClientComponent,
+  { key, html, mode }: NonNullable<Success['islands']>[number],
+): void {
+  const range = rangesIn(component.el).get(`island:${component.id}:${key}`)
+  if (!range) return
+  const [start, end] = [range[0] as ChildNode, range.at(-1) as ChildNode]
+  const nodes = parseIn(start.parentNode, html)
+  hooks.emit('island.morph', { component, key })
+  update(component, (morph) => {
+    if (mode === 'morph') return morph.range(range, nodes)
+    if (mode === 'append') end.before(...nodes)
+    else start.after(...nodes)
+    morph.added.push(...nodes.filter(isElement))
+  })
+  hooks.emit('island.morphed', { component, key })
 }

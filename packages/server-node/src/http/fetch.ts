@@ -1,3 +1,4 @@
+import { Readable } from 'node:stream'
 import { bodyTooLarge, type Incoming, isStream, type Outgoing } from './incoming'
 
 export function fromRequest(request: Request): Incoming {
@@ -33,7 +34,11 @@ export function toResponse({ status, headers, body }: Outgoing, method: string):
       if (done) controller.close()
       else controller.enqueue(typeof value === 'string' ? Buffer.from(value) : value)
     },
-    cancel: () => void chunks.return?.(),
+    cancel() {
+      // An iterator that is waiting for data would not notice its own return.
+      if (body instanceof Readable) body.destroy()
+      else chunks.return?.()
+    },
   })
   return new Response(stream, { status, headers })
 }

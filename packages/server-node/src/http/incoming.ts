@@ -31,3 +31,6 @@ export const pathOf = (url: string): string => url.split('?', 1)[0] as string
 
 export const isStream = (body: Body | undefined): body is AsyncIterable<string | Uint8Array> =>
   typeof body === 'object' && Symbol.asyncIterator in body
+
+/** Asks proxies to pass a response on as it comes. */
+export const UNBUFFERED = { 'cache-control': 'no-store, no-transform', 'x-accel-buffering': 'no' }

@@ -9,6 +9,7 @@ import {
   TightwireError,
 } from '@tightwire/core'
 import type { Dict, ErrorBag, Typed, Untyped, Wire, WritablePath, WritableValue } from '@tightwire/core/client'
+import { load } from '@tightwire/core/client'
 import { type TestDownload, type TestOptions, TestPage } from './page'
 
 export type { TestDownload, TestOptions }
@@ -63,6 +64,16 @@ export class TestComponent<D extends Typed = Untyped> {
   /** Every event on the page so far, oldest first. */
   get dispatched(): readonly { name: string; payload: unknown }[] {
     return this.#page.dispatched
+  }
+
+  /** What actions have streamed so far, oldest first. */
+  get streamed(): readonly { target: string; content: string }[] {
+    return this.#page.streamed
+  }
+
+  /** What actions have broadcast so far, oldest first. */
+  get broadcasts(): readonly { channel: string; name: string; payload: unknown }[] {
+    return this.#page.broadcasts
   }
 
   /** Where the latest redirect leads. */
@@ -123,6 +134,15 @@ export class TestComponent<D extends Typed = Untyped> {
   /** Sends an event from this component to the page. */
   async dispatch(event: string, payload?: unknown): Promise<void> {
     this.#component.$wire.$dispatch(event, payload)
+    await this.#page.settle()
+  }
+
+  /** Loads the component if it is lazy or deferred, and else those of its islands that are. */
+  async load(): Promise<void> {
+    const { lazy, islands = {} } = this.#component.data.memo
+    if (lazy) load(this.#component)
+    for (const [key, { pending }] of Object.entries(islands))
+      if (pending && pending !== 'skip') load(this.#component, key)
     await this.#page.settle()
   }
 

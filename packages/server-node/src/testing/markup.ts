@@ -3,7 +3,7 @@ import { VOID_TAG } from '@tightwire/core/host'
 
 /** A child, a slot or an island in a component's HTML. */
 export type Part =
-  | { kind: 'child'; id: string; snapshot: string | undefined; effects: Effects }
+  | { kind: 'child'; id: string; snapshot: string | undefined; effects: Effects; html?: string }
   /** A range without content keeps what it had. */
   | { kind: 'range'; key: string; content: Markup | undefined }
 
@@ -56,6 +56,7 @@ export function cut(html: string): Markup {
       markup.push({
         kind: 'child',
         id: id as string,
+        html: `<${tag}${html.slice(match.index + head.length, done)}`,
         snapshot: snapshot && unescapeJson(snapshot),
         effects: JSON.parse(unescapeJson(effects ?? '{}')),
       })

@@ -12,9 +12,10 @@ import {
   type Translate,
   type Visit,
 } from '@tightwire/core'
-import type { Dict, Effects } from '@tightwire/core/client'
+import { type Dict, decode, type Effects, type Success } from '@tightwire/core/client'
 import { type Download, type Feature, type Instance, withRootAttributes } from '@tightwire/core/host'
 import { createSigner } from '../keys'
+import { memoryBus } from '../memory-bus'
 import { memoryStore } from '../memory-store'
 import type { Plugin } from '../options'
 import { cut, type Markup } from './markup'
@@ -59,6 +60,8 @@ export class TestPage {
   readonly dispatched: { name: string; payload: unknown }[] = []
   /** Each component as its latest request left it. */
   readonly instances = new Map<string, Instance>()
+  readonly streamed: { target: string; content: string }[] = []
+  readonly broadcasts: { channel: string; name: string; payload: unknown }[] = []
   redirect: string | undefined
   download: TestDownload | undefined
   private readonly rendered = new Map<string, string>()
@@ -70,7 +73,7 @@ export class TestPage {
   constructor(private readonly options: TestOptions) {
     const recorder: Feature = {
       hooks: {
-        rendered: (instance, output) => void this.rendered.set(instance.id, `${output}`),
+        rendered: (instance, output) => void (instance.partial || this.rendered.set(instance.id, `${output}`)),
         sealing: (instance) => void this.instances.set(instance.id, instance),
       },
     }
@@ -78,6 +81,13 @@ export class TestPage {
     this.server = createServer({
       signer,
       store: options.store ?? memoryStore(),
+      bus: {
+        ...memoryBus(),
+        publish: async (channel, message) => {
+          const { name, payload } = JSON.parse(message)
+          this.broadcasts.push({ channel, name, payload: decode(payload) })
+        },
+      },
       components: options.components,
       translate: options.translate,
       dev: true,
@@ -104,11 +114,9 @@ export class TestPage {
       report: (error) => this.faults.push(error),
     })
     const { hooks } = this.client
-    hooks.on(
-      'render',
-      ({ component, reply }) =>
-        reply.html !== undefined &&
-        this.show([{ kind: 'child', id: component.id, snapshot: undefined, effects: {} }], component.id),
+    hooks.on('render', ({ component, reply }) => this.render(component, reply))
+    hooks.on('request', ({ onStream }) =>
+      onStream(({ stream }) => stream && this.streamed.push({ target: stream.target, content: stream.content })),
     )
     hooks.on('effect', ({ effects }) => this.apply(effects))
     hooks.on('dispatch', ({ name, payload }) => this.dispatched.push({ name, payload }))
@@ -123,6 +131,7 @@ export class TestPage {
       user: user === undefined ? user : `${user}`,
       url: this.url.pathname + this.url.search,
       request: new Request(this.url),
+      signal: new AbortController().signal,
       session: () => 'test',
     }
   }
@@ -179,7 +188,7 @@ export class TestPage {
         if (snapshot) started.push([this.client.add(snapshot, effects), effects])
         const component = this.client.components.get(id)
         if (component && effects.link) component.link = effects.link
-        if (snapshot || id === updated) keep(id, cut(this.rendered.get(id) ?? '<div></div>'))
+        if (snapshot || id === updated) keep(id, cut(this.rendered.get(id) ?? part.html ?? '<div></div>'))
         for (const [name, html] of Object.entries(effects.link?.slots ?? {})) keep(`slot:${id}:${name}`, cut(html))
       }
     }
@@ -189,6 +198,29 @@ export class TestPage {
       if (component.link && !siblings.some(([id]) => id === component.id)) this.client.remove(component)
     }
     for (const [component, effects] of started) this.client.hooks.emit('effect', { component, effects })
+  }
+
+  private render({ id }: ClientComponent, { html, islands = [] }: Success): void {
+    const parts: Markup = islands.map(({ key, html: added, mode }) => {
+      const [before, content] = [this.markup.get(`island:${id}:${key}`) ?? [], cut(added)]
+      // What was there is shown again without being started again.
+      const kept = before.map((part) =>
+        typeof part === 'string'
+          ? part
+          : part.kind === 'child'
+            ? { ...part, snapshot: undefined, effects: {} }
+            : { ...part, content: undefined },
+      )
+      return {
+        kind: 'range',
+        key: `island:${id}:${key}`,
+        content: mode === 'morph' ? content : mode === 'append' ? [...kept, ...content] : [...content, ...kept],
+      }
+    })
+    this.show(
+      [...(html === undefined ? [] : [{ kind: 'child', id, snapshot: undefined, effects: {} } as const]), ...parts],
+      id,
+    )
   }
 
   private apply({ redirect, query }: Effects): void {

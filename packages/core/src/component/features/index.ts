@@ -5,8 +5,10 @@ import { downloads } from './download'
 import { events } from './events'
 import { forms } from './forms'
 import { nesting } from './nesting'
+import { push } from './push'
 import { redirects } from './redirect'
 import { session } from './session'
+import { streaming } from './streaming'
 import { url } from './url'
 import { validation } from './validation'
 
@@ -22,4 +24,6 @@ export const builtInFeatures: readonly Feature[] = [
   computed,
   redirects,
   downloads,
+  streaming,
+  push,
 ]

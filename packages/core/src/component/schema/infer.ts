@@ -1,4 +1,5 @@
 import type { z } from 'zod'
+import type { DeepReadonly } from '../../protocol/path-types'
 
 export type Schema = z.core.$ZodType
 
@@ -62,6 +63,6 @@ export type GivenObject<T> = OptionalWhereUndefined<T>
 /** The arguments of an action as the browser passes them. */
 export type Arguments<List> = List extends readonly [...infer Head, infer Last]
   ? Last extends { _zod: { optin: 'optional' | 'defaulted' } }
-    ? [...Arguments<Head>, (Seen<Last> | undefined)?]
-    : { -readonly [K in keyof List]: Seen<List[K]> }
+    ? [...Arguments<Head>, (DeepReadonly<Seen<Last>> | undefined)?]
+    : { -readonly [K in keyof List]: DeepReadonly<Seen<List[K]>> }
   : []

@@ -149,6 +149,7 @@ class Slot {
     }
     // A key function is the author's word on whom the value is for.
     const isKeyed = typeof options.key === 'function'
+    if (!isKeyed && reads.has('request')) return
     const inputs = [...reads.keys()].filter((input) => !isKeyed || /^(state|props):/.test(input)).sort()
     const cached: Cached = { value, versions: [...entry.versions] }
     await server.store.set(

@@ -5,7 +5,7 @@ import type { Instance } from '../../instance'
 import { seenValue } from '../../state'
 import { readThroughCache } from './cache'
 
-/** Something that a computed value can read: `state:title`, `props:id`, `context:user`, or `visitor` for who is asking. */
+/** Something that a computed value can read: `state:title`, `props:id`, `context:user`, `request`, or `visitor` for who is asking. */
 export type Input = string
 
 /** One result of a computed value, and what it came from. */
@@ -60,6 +60,7 @@ export class Values {
   /** Text that changes when the input does, at any depth. */
   fingerprint(input: Input): string {
     const { state, props, encodedProps, visit, plan, id } = this.instance
+    if (input === 'request') return ''
     if (input === 'visitor') return visit.user === undefined ? `instance:${id}` : `user:${visit.user}`
     const group = input.slice(0, input.indexOf(':'))
     const key = input.slice(group.length + 1)
@@ -169,7 +170,7 @@ export class Values {
         return visit.context instanceof Object ? tracked('context', visit.context) : visit.context
       },
       request() {
-        note('visitor')
+        note('request')
         return visit.request
       },
     }

@@ -1,10 +1,11 @@
 import { VOID_TAG } from '../../../html/analyse'
 import { isNothing, jsonAttribute } from '../../../html/escape'
-import { settle } from '../../../html/settle'
+import { settle, withoutTemplates } from '../../../html/settle'
 import { Embedded, type Html, html, Placeholder, type Position, stringify } from '../../../html/template'
 import { TightwireError } from '../../../protocol/error'
 import type { Link } from '../../../protocol/messages'
 import type { PathInput } from '../../../protocol/paths'
+import { RANGE_NAME } from '../../../protocol/ranges'
 import type { Memo } from '../../../protocol/snapshot'
 import { type Dict, isEmpty, own } from '../../../protocol/values'
 import { definitionError } from '../../builder'
@@ -15,6 +16,7 @@ import { mountedHtml } from '../../output'
 import type { Plan } from '../../plan'
 import { parseProps } from '../../props'
 import { overLimit } from '../../request'
+import { standIn } from './lazy'
 import { createLink } from './link'
 import { Slots } from './slots'
 
@@ -31,6 +33,10 @@ export interface ChildOptions {
   slots?: Dict
   /** Attributes for the child's root element. `class` and `style` add to its own. */
   attrs?: Dict
+  /** Shows a placeholder, and mounts the child when that comes into view. `bundle` shares the request with others. */
+  lazy?: boolean | { bundle: boolean }
+  /** The same, as soon as the page has loaded. */
+  defer?: boolean | { bundle: boolean }
 }
 
 type Known = NonNullable<Memo['children']>[string]
@@ -38,6 +44,7 @@ type Known = NonNullable<Memo['children']>[string]
 /** The children of the render that is under way. */
 export class Children {
   readonly current = new Map<string, Known>()
+  private older: Map<string, Known> | undefined
   private readonly occurrences = new Map<string, number>()
 
   constructor(private readonly parent: Instance) {}
@@ -58,6 +65,16 @@ export class Children {
     return count ? `${key}~${count}` : key
   }
 
+  /** After a deploy has edited the template, a child without a key is still the one at the same place. */
+  private fromOlderRelease(key: string): Known | undefined {
+    const { memo, plan } = this.parent
+    if (!memo.children || memo.source === plan.source) return
+    this.older ??= new Map(Object.entries(memo.children).map(([each, known]) => [withoutTemplates(each), known]))
+    const known = this.older.get(withoutTemplates(key))
+    this.older.delete(withoutTemplates(key))
+    return known
+  }
+
   async place(
     definition: AnyComponent | string,
     input: Dict,
@@ -74,17 +91,20 @@ export class Children {
         `Component "${parent.plan.name}" renders two "${plan.name}" children with the key "${options.key}". Each needs its own.`,
       )
     }
-    const before = own<Known>(parent.memo.children, key)
+    const before = own<Known>(parent.memo.children, key) ?? this.fromOlderRelease(key)
     const isMounted = before && !parent.commit?.lost?.includes(before[0])
-    const known: Known = isMounted ? before : [parent.server.signer.randomId(), '']
+    const known: Known = isMounted ? [before[0], before[1]] : [parent.server.signer.randomId(), '']
+    if (position.island) known[2] = position.island
     this.current.set(key, known)
 
     const [link, model] = createLink(parent, plan, key, options)
-    const slots = await this.renderSlots(key, options.slots)
+    link.island = position.island
+    const slots = await this.renderSlots(key, position, options.slots)
     const handed: Handed = { props: {}, model, slots: isEmpty(slots) ? undefined : Object.keys(slots) }
     if (!isMounted) {
       const child = this.create(plan, known[0], link, handed, slots)
-      const outcome = await mount(child, early ?? (await parseProps(plan, input)))
+      const props = early ?? (await parseProps(plan, input))
+      const outcome = await (options.lazy || options.defer ? standIn(child, props, options) : mount(child, props))
       const unplaced = Object.entries(slots).filter(([name]) => !child.local(Slots).placed.has(name))
       const version = JSON.stringify({ link: { ...link, slots: handed.slots && slots } })
       if (unplaced.length) link.slots = Object.fromEntries(unplaced)
@@ -121,14 +141,19 @@ export class Children {
   }
 
   /** Slots are part of the parent's render, so the children in them are the parent's. */
-  private async renderSlots(key: string, slots: Dict = {}): Promise<Dict<string>> {
+  private async renderSlots(key: string, { island }: Position, slots: Dict = {}): Promise<Dict<string>> {
     const rendered: Dict<string> = {}
     for (const [name, content] of Object.entries(slots)) {
-      if (!/^[a-z][\w-]*$/i.test(name) || name.includes('--')) {
-        throw definitionError(this.parent.plan.name, `"${name}" cannot name a slot. Use letters, digits, _ and -.`)
+      if (!RANGE_NAME.test(name)) {
+        throw definitionError(
+          this.parent.plan.name,
+          `"${name}" cannot name a slot. Use letters, digits, _ and single dashes.`,
+        )
       }
       if (!isNothing(content))
-        rendered[name] = stringify((await settle(html`${content}`, this.parent, `${key}/${name}`))[0])
+        rendered[name] = stringify(
+          (await settle(html`${content}`, this.parent, { path: `${key}/${name}`, ambiguous: false, island }))[0],
+        )
     }
     return rendered
   }

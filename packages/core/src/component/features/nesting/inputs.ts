@@ -16,7 +16,7 @@ export function isNews(plan: Plan, saved: SnapshotData, { props, model, slots }:
   if (!equal(slots, saved.memo.slots) || Object.keys(props).some((name) => !equal(props[name], own(saved.props, name))))
     return true
   const leaf = modelableOf(plan)
-  if (!leaf || model === undefined) return false
+  if (!leaf || model === undefined || saved.memo.lazy) return false
   const held = own(saved.memo.drafts, leaf.name) ?? flatten(decode(getIn(saved.state, leaf.path)))
   return !equal(model, held) || commit.updates.some(([path]) => startsWith(path, leaf.path))
 }

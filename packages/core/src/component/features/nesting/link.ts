@@ -1,13 +1,13 @@
 import { writeAttributes } from '../../../html/attributes'
 import type { Link } from '../../../protocol/messages'
 import { suggest } from '../../../protocol/nearest'
-import { formatPath, getIn, parsePath } from '../../../protocol/paths'
+import { formatPath, getIn, overlaps, parsePath } from '../../../protocol/paths'
 import { flatten, type Json, mapValues, own } from '../../../protocol/values'
 import type { Action } from '../../blueprint'
 import { definitionError } from '../../builder'
 import type { Instance } from '../../instance'
-import { leafAt, type Plan } from '../../plan'
-import { seenValue } from '../../state'
+import type { Plan } from '../../plan'
+import { seenValue, setLeaf } from '../../state'
 import { Errors } from '../validation/errors'
 import type { ChildOptions } from './children'
 import { modelableOf } from './inputs'
@@ -16,23 +16,26 @@ function linkModel(parent: Instance, plan: Plan, model: NonNullable<ChildOptions
   const { path: text, live = false } = typeof model === 'string' ? { path: model } : model
   const path = parsePath(text)
   const field = modelableOf(plan)
-  const leaf = leafAt(parent.plan, path)
+  const leaves = parent.plan.leaves.filter((leaf) => overlaps(path, leaf.path))
   const refuse = (problem: string): Error =>
     definitionError(parent.plan.name, `it binds "${formatPath(path)}" to "${plan.name}", ${problem}`)
   if (!field) throw refuse('which has no field with { modelable: true }.')
-  if (!leaf)
+  if (!leaves.length)
     throw refuse(
       `but has no such field.${suggest(
         formatPath(path),
         parent.plan.leaves.map(({ name }) => name),
       )}`,
     )
-  if (leaf.locked) throw refuse('but that field is locked, and a model can only reach what the browser may write.')
+  if (leaves.some((leaf) => leaf.locked))
+    throw refuse('but that field is locked, and a model can only reach what the browser may write.')
   const draft = parent
     .local(Errors)
     .all()
     .find((entry) => formatPath(entry.path) === formatPath(path))?.draft
-  const value = draft ? draft.input : flatten(getIn(seenValue(parent, leaf), path.slice(leaf.path.length)))
+  const seen = {}
+  for (const leaf of leaves) setLeaf(seen, leaf, seenValue(parent, leaf))
+  const value = draft ? draft.input : flatten(getIn(seen, path))
   return [{ field: [...field.path], path, live }, value]
 }
 

@@ -17,6 +17,10 @@ export class Check {
 
   constructor(private readonly instance: Instance) {
     this.values = clone(instance.state)
+    // An action may well return what `validate()` gave it, and that goes to the browser.
+    for (const { path, options } of instance.plan.leaves) {
+      if (options.secret) delete (getIn(this.values, path.slice(0, -1)) as Dict)[path.at(-1) as string]
+    }
   }
 
   /** Turns zod's issues into errors. Each path keeps its first message only when it is that the value is missing. */
@@ -32,10 +36,10 @@ export class Check {
     }
   }
 
-  private async parse(path: Keys, schema: Schema, input: unknown): Promise<void> {
+  private async parse(path: Keys, schema: Schema, input: unknown, keep = true): Promise<void> {
     const result = await z.safeParseAsync(schema, input, { error: () => NO_MESSAGE })
-    if (result.success) this.values = setIn(this.values, path, result.data)
-    else this.report(path, result.error.issues, input)
+    if (!result.success) this.report(path, result.error.issues, input)
+    else if (keep) this.values = setIn(this.values, path, result.data)
   }
 
   /** Checks the writable fields that the targets touch against their own schemas. */
@@ -52,16 +56,23 @@ export class Check {
     return this
   }
 
-  /** Checks schemas given by path. One is passed over where the value is already wrong. */
+  /** Checks further rules, which change no value. One is passed over where the value is already wrong. */
   async rules(rules: PathRule[], targets: Keys[]): Promise<this> {
     for (const [pattern, schema] of rules) {
       for (const path of expand(pattern, this.values)) {
         const isWrong =
-          this.problems.some((problem) => startsWith(problem.path, path)) ||
-          (path.length > 0 && this.instance.local(Errors).hasDraft(path))
+          this.problems.some((problem) => startsWith(problem.path, path)) || this.instance.local(Errors).hasDraft(path)
         if (!isWrong && targets.some((target) => overlaps(target, path)))
-          await this.parse(path, schema, getIn(this.values, path))
+          await this.parse(path, schema, getIn(this.values, path), false)
       }
+    }
+    return this
+  }
+
+  /** Checks schemas that take the place of the fields' own. */
+  async instead(rules: PathRule[]): Promise<this> {
+    for (const [pattern, schema] of rules) {
+      for (const path of expand(pattern, this.values)) await this.parse(path, schema, getIn(this.values, path))
     }
     return this
   }

@@ -40,8 +40,8 @@ export function validator(instance: Instance, prefix: Keys): Dict {
     return check.values
   }
   const given = async (rules: PathRule[], targets: Keys[]): Promise<unknown> => {
-    const check = await new Check(instance).rules(rules, targets)
-    conclude(instance, targets, check, instance.local(Errors).action)
+    const check = await new Check(instance).instead(rules)
+    conclude(instance, [...targets, ...check.problems.map(({ path }) => path)], check, instance.local(Errors).action)
     return getIn(check.values, prefix)
   }
   return {
@@ -135,7 +135,7 @@ export const validation: Feature = {
     resetErrors: member('resetErrors'),
   },
   hooks: {
-    written(instance, path, _input, problems) {
+    written(instance, { at: path, problems, draft }) {
       if (!problems.length && !hasErrors(instance)) return
       const errors = instance.local(Errors)
       errors.remove((entry) => !isFromRule(entry) && entry.path.length > 0 && overlaps(path, entry.path))
@@ -144,6 +144,7 @@ export const validation: Feature = {
         const messages = [messageFor(instance, at, { rule: misfit, message: message || undefined })]
         errors.add({ path: at, messages, draft: { input: flatten(input) } })
       }
+      if (draft !== undefined) errors.add({ path, messages: [], draft: { input: draft } })
     },
     assigned(instance, paths) {
       const checked = instance.local(Checked)

@@ -1,0 +1,52 @@
+import { createDelta } from '../protocol/delta'
+import type { Commit, Reply } from '../protocol/messages'
+import { changesBetween } from '../protocol/paths'
+import type { Memo, Merge, SnapshotData } from '../protocol/snapshot'
+import { clone, type Dict, isEmpty, isPlain, mapValues } from '../protocol/values'
+import { isNews } from './features/nesting/inputs'
+import { commitToLazy } from './features/nesting/lazy'
+import type { Exchange } from './instance'
+import * as kernel from './kernel'
+import { updatedHtml } from './output'
+import { seal } from './signing'
+
+/** What a commit's calls and render changed. A table that has emptied loses its own rows, and not those of another commit. */
+function mergeOf(base: SnapshotData, data: SnapshotData): Merge['changes'] {
+  const emptied = mapValues(base.memo as Dict, (value) => (isPlain(value) ? {} : undefined)) as Memo
+  return changesBetween(base, { ...data, memo: { ...emptied, ...data.memo } })
+}
+
+/** Applies one commit, and describes the result to the browser. */
+export async function applyCommit(exchange: Exchange, commit: Commit): Promise<Reply> {
+  const { server } = exchange
+  if (commit.passive && !exchange.handed.size) return { skip: true }
+  const [instance, saved] = server.open(exchange, commit.snapshot, commit.merges)
+  const handed = exchange.handed.get(saved.id)
+  if (handed && isNews(instance.plan, saved, handed, commit)) instance.handed = handed
+  else if (commit.passive) return { skip: true }
+
+  const handedBefore = exchange.handed.size
+  let base: SnapshotData | undefined
+  const remember = (): void => {
+    base = clone(kernel.describe(instance))
+  }
+  try {
+    const { data, render, results } = await (saved.memo.lazy
+      ? commitToLazy(instance, saved, commit)
+      : kernel.commit(instance, saved, commit, commit.aside ? remember : undefined))
+    const changes = base ? mergeOf(base, data) : []
+    if (instance.types && !isEmpty(instance.types)) instance.effects.types = instance.types
+    return {
+      snapshot: createDelta(commit.snapshot, seal(server.signer, 'snapshot', data)),
+      merge: changes.length ? seal(server.signer, 'merge', { of: data.id, changes } satisfies Merge) : undefined,
+      html: render && updatedHtml(instance, render.tree),
+      islands: instance.islands,
+      results,
+      effects: instance.effects,
+    }
+  } catch (error) {
+    // Children must not run ahead of a parent whose render never reaches the page.
+    for (const id of [...exchange.handed.keys()].slice(handedBefore)) exchange.handed.delete(id)
+    throw error
+  }
+}

@@ -1,0 +1,22 @@
+/**
+ * How an element differs from its last render. Its children are counted in items: an element or a range, with the text
+ * and comments before it. The last item is the text after the last element.
+ */
+export interface Patch {
+  /** The element's tag, which the browser checks. */
+  tag: string
+  /** Its new attributes, as HTML, if any changed. */
+  attributes?: string | undefined
+  /** The number of items that it had, which the browser checks. */
+  count?: number | undefined
+  /** Its new items, if any changed. */
+  items?: Step[] | undefined
+}
+
+export type Step =
+  /** The HTML of some items. */
+  | string
+  /** Old items that are kept as they are. */
+  | [from: number, count: number]
+  /** An old item, whose element changes. */
+  | [from: number, patch: Patch]

@@ -1,0 +1,219 @@
+import { child, component, field, html, island, region } from 'tightwire'
+import { describe, expect, test } from 'vitest'
+import { z } from 'zod'
+import { open, started } from '../support/browser'
+import { gate } from '../support/http'
+
+const tall = { head: html`<link rel="stylesheet" href="/site.css">`, files: { '/site.css': 'hr { height: 3000px }' } }
+const Counter = component('counter')
+  .state({ n: field(z.number(), 0) })
+  .action('more', ({ state }) => ++state.n)
+  .render(({ state }) => html`<button wire:click="more">${state.n}</button>`)
+
+describe('islands', () => {
+  test('directives inside one address it, wire:loading follows it, and a slow one holds nothing up', async () => {
+    const slow = gate()
+    const { page, text, visible } = await open(
+      component('c')
+        .state({ a: field(z.number(), 0), b: field(z.number(), 0) })
+        .action('fast', ({ state }) => void state.a++)
+        .action('slow', async ({ state }) => void (await slow, state.b++))
+        .island(
+          'cell',
+          ({ state }, id: number) =>
+            html`<td><a id="a${id}" wire:click="slow">${state.a}/${state.b}</a><u id="u${id}" wire:loading>…</u></td>`,
+        )
+        .render(
+          ({ state }) =>
+            html`<div><b wire:click="fast">${state.a}/${state.b}</b><u id="main" wire:loading>…</u><table><tr>${[1, 2].map((id) => island('cell', { key: id, with: id }))}</tr></table></div>`,
+        ),
+    )
+    await page.click('#a1')
+    await visible('#u1').toBe(true)
+    expect(await page.locator('u:visible').count()).toBe(1)
+    await page.click('b')
+    await text('b').toBe('1/0')
+    slow.open()
+    await text('b, a').toBe('1/0|0/1|0/0')
+    await page.click('b')
+    await text('b').toBe('2/1')
+  })
+
+  test('a child appended through an island keeps its id and state when the parent refreshes', async () => {
+    const { page, text, call } = await open(
+      component('c')
+        .island('feed', () => html`<li>${child(Counter)}</li>`)
+        .render(
+          () => html`<div><a wire:click="$refresh" wire:island.append="feed">more</a><ul>${island('feed')}</ul></div>`,
+        ),
+      { components: [Counter] },
+    )
+    await page.click('a')
+    await page.click('button >> nth=1')
+    await text('button').toBe('0|1')
+    const id = await page.locator('button').nth(1).getAttribute('wire:id')
+    await call('$refresh')
+    await page.click('button >> nth=1')
+    await text('button').toBe('0|2')
+    expect(await page.locator('button').nth(1).getAttribute('wire:id')).toBe(id)
+  })
+
+  test('lazy loads on sight, defer at once, a poll renders only its island, and one survives new elements round it', async () => {
+    let polls = 0
+    const { page, text, set } = await open(
+      component('c')
+        .state({ moved: field(z.boolean(), false) })
+        .island('later', (_, name: string) => html`<p>${name}</p>`, { placeholder: html`<p>wait</p>` })
+        .island('clock', () => (polls++ < 3 ? html`<i wire:poll.10ms>${polls}</i>` : html`<i>done</i>`))
+        .render(
+          ({
+            state,
+          }) => html`<div><b>${polls}</b>${state.moved ? html`<section>${island('clock', { key: 1 })}</section>` : island('clock', { key: 1 })}<hr>
+          ${island('later', { lazy: true, with: 'lazy' })}${island('later', { defer: true, with: 'deferred' })}</div>`,
+        ),
+      tall,
+    )
+    await text('b, i, p').toBe('0|done|wait|deferred')
+    await page.locator('p').first().scrollIntoViewIfNeeded()
+    await text('p').toBe('lazy|deferred')
+    await set('moved', true)
+    await text('section i').toBe('done')
+  })
+})
+
+test('a lazy component loads on sight and a deferred one at once, with its slot', async () => {
+  const Card = component('card')
+    .placeholder(() => html`<p>wait</p>`)
+    .render(({ slots }) => html`<article>${slots.default}${child(Counter)}</article>`)
+  const { page, text } = await open(
+    component('c').render(
+      () =>
+        html`<div><hr>${['lazy', 'defer'].map((when) => child(Card, {}, { key: when, [when]: true, slots: { default: when } }))}</div>`,
+    ),
+    { ...tall, components: [Card, Counter] },
+  )
+  await text('p, article').toBe('wait|defer0')
+  await page.locator('p').scrollIntoViewIfNeeded()
+  await page.click('article:has-text("lazy") button')
+  await text('article').toBe('lazy1|defer0')
+})
+
+describe('streaming', () => {
+  test("text and html reach their targets and regions before the action returns, and the reply's HTML then takes over", async () => {
+    const finish = gate()
+    const client = `import { start } from 'tightwire/dom'; import { reactRegion, useWire } from 'tightwire/react'
+      start({ regions: { answer: reactRegion(() => { const { streams, state } = useWire(); return <i>{streams.answer ?? state.answer}</i> }) } })`
+    const { page, text } = await open(
+      component('c')
+        .state({ answer: field(z.string(), '') })
+        .action('ask', async ({ state, stream }) => {
+          for (const word of ['<b>é ', '2']) await stream('answer', word)
+          for (const n of [1, 2]) await stream('status', html`<em>${n}</em>`)
+          await finish
+          state.answer = 'final'
+        })
+        .render(
+          ({ state }) =>
+            html`<div><a wire:click="ask">ask</a><p wire:stream="answer">${state.answer}</p><p wire:stream.replace="status">idle</p>${region('answer')}</div>`,
+        ),
+      { client },
+    )
+    await page.click('a')
+    await text('p:first-of-type, p em, i').toBe('<b>é 2|2|<b>é 2')
+    finish.open()
+    await text('p, i').toBe('final|idle|final')
+  })
+
+  test('the action hears that the browser has gone', async () => {
+    const gone = gate()
+    const { page, text } = await open(
+      component('c')
+        .action('ask', async ({ stream, signal }) => {
+          signal.addEventListener('abort', () => gone.open())
+          await stream('out', 'started')
+          await gone
+        })
+        .render(() => html`<p><a wire:click="ask">ask</a><b wire:stream="out"></b></p>`),
+    )
+    await page.click('a')
+    await text('b').toBe('started')
+    await page.close()
+    await expect(gone).resolves.toBeUndefined()
+  })
+})
+
+describe('push', () => {
+  let outside = 0
+  const Room = component('room')
+    .state({ room: field(z.number(), 1), heard: field(z.array(z.string()), []) })
+    .subscribe(({ state }) => state.room > 0 && `room.${state.room}`)
+    .on('said', z.string(), ({ state }, words) => void state.heard.push(words))
+    .action('say', [z.string()], ({ state, broadcast }, words) => broadcast(`room.${state.room}`, 'said', words))
+    .render(({ state }) => html`<p>${state.heard.join()}/${outside}</p>`)
+
+  async function site(render: () => unknown) {
+    outside = 0
+    const open_ = new Set<any>()
+    const flags = { refuse: false, attempts: 0 }
+    const opened = await open(
+      component('page').render(() => html`<div>${render()}</div>`),
+      {
+        components: [Room],
+        before(request, response) {
+          if (!request.url!.endsWith('/push')) return
+          flags.attempts++
+          if (flags.refuse) return response.writeHead(502).end()
+          const { write } = response
+          response.write = (...args: any[]) => (open_.add(response), write.apply(response, args as any))
+          response.on('close', () => open_.delete(response))
+        },
+      },
+    )
+    const inRoom = (script: string) => opened.page.evaluate(`Tightwire.getByName('room')[0].${script}`)
+    return { ...opened, flags, inRoom, responses: open_, connections: () => expect.poll(() => open_.size) }
+  }
+
+  test('a broadcast reaches the subscribers in every tab, over one connection each, while one is needed', async () => {
+    const { app, context, text, inRoom, connections, flags, idle } = await site(() => [child(Room), child(Room)])
+    const tab = await context.newPage()
+    await tab.goto('/')
+    await started(tab)
+    await connections().toBe(2)
+    await inRoom('say("hi")')
+    await expect.poll(() => tab.locator('p').allTextContents()).toEqual(['hi/0', 'hi/0'])
+    await tab.close()
+    await idle()
+    await inRoom('$set("room", 2)')
+    await expect.poll(() => flags.attempts).toBe(3)
+    await connections().toBe(1)
+    await app.broadcast('room.1', 'said', 'one')
+    await text('p').toBe('hi/0|hi,one/0')
+    await context
+      .pages()[0]!
+      .evaluate(() => Promise.all(window.Tightwire.getByName('room').map((wire) => wire.$set('room', 0))))
+    await connections().toBe(0)
+  })
+
+  test('it reconnects after a gap, through failures, and refreshes', async () => {
+    const { app, text, connections, responses, flags } = await site(() => child(Room))
+    await connections().toBe(1)
+    flags.refuse = true
+    for (const response of responses) response.destroy()
+    outside = 1
+    await expect.poll(() => flags.attempts).toBe(2)
+    flags.refuse = false
+    await text('p').toBe('/1')
+    await app.broadcast('room.1', 'said', 'back')
+    await text('p').toBe('back/1')
+  })
+})
+
+test('a page that uses none of these features fetches one script and opens no connection', async () => {
+  const { page, text } = await open(Counter, { dev: false })
+  await page.click('button')
+  await text('button').toBe('1')
+  const fetched = await page.evaluate(() =>
+    performance.getEntriesByType('resource').map(({ name }) => name.replace(/.*\/|-[\w-]{8}\./g, '')),
+  )
+  expect(fetched.sort()).toEqual(['commit', 'tightwirecss', 'tightwirejs'])
+})
