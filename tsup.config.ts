@@ -5,6 +5,7 @@ export default defineConfig({
     index: 'packages/server-node/src/index.ts',
     testing: 'packages/server-node/src/testing/index.ts',
     fake: 'packages/server-node/src/fake/index.ts',
+    s3: 'packages/server-node/src/s3/index.ts',
     core: 'packages/core/src/index.ts',
     dom: 'packages/dom/src/index.ts',
     react: 'packages/react/src/index.ts',

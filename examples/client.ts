@@ -10,6 +10,7 @@ start({
     'todos-react': async () => (await react()).reactRegion((await import('./todos/TodosReact')).TodosReact),
     'todos-vue': async () => (await vue()).vueRegion((await import('./todos/TodosVue.vue')).default),
     'sales-chart': async () => (await vue()).vueRegion((await import('./dashboard/SalesChart.vue')).default),
+    'gallery-queue': async () => (await react()).reactRegion((await import('./gallery/Queue')).Queue),
     'contact-form': async () => (await react()).reactRegion((await import('./contacts/ContactForm')).ContactForm),
   },
 })

@@ -32,3 +32,12 @@ if (process.argv.includes('--browser') && !findChromium()) {
   if (canUseApt) aptInstall('chromium')
   else run('npx', 'playwright-core', 'install', 'chromium')
 }
+
+for (const name of ['redis-server', 'nginx', 'wrk']) {
+  if (!process.argv.includes(`--${name}`) || findOnPath(name)) continue
+  if (canUseApt) aptInstall(name)
+  else {
+    console.error(`This needs ${name} on the PATH. Install it with your system's package manager.`)
+    process.exit(1)
+  }
+}

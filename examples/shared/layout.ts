@@ -5,6 +5,7 @@ export const EXAMPLES = [
   { path: '/catalogue', name: 'Catalogue' },
   { path: '/contacts', name: 'Contacts' },
   { path: '/dashboard', name: 'Dashboard' },
+  { path: '/gallery', name: 'Gallery' },
 ]
 
 export const createLayout =

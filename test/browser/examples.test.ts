@@ -1,4 +1,5 @@
 import type { Page } from 'playwright-core'
+import { fakeFile } from 'tightwire/testing'
 import { afterAll, beforeAll, describe, expect, test } from 'vitest'
 import { idle, newPage, started } from '../support/browser'
 import { serve } from '../support/process'
@@ -169,4 +170,31 @@ describe('dashboard', () => {
     await expect.poll(() => page.textContent('#answer')).toMatch(/in all\.$/)
     expect(await audio.evaluate((el: HTMLAudioElement) => [el.isConnected, el.paused])).toEqual([true, false])
   })
+})
+
+test('gallery: previews, progress for each file, cancel, and storing', async () => {
+  const { page } = await visit('/gallery')
+  const picture = async (name: string, size = 0) => ({
+    name,
+    mimeType: 'image/png',
+    buffer: Buffer.from(await fakeFile(name, { width: 64, size }).arrayBuffer()),
+  })
+  await page.route(
+    '**/_tightwire/upload/**',
+    (route) => Number(route.request().headers()['upload-offset']) > 0 || route.continue(),
+  )
+  await page.setInputFiles('[type=file]', [
+    await picture('small.png'),
+    await picture('large.png', 2_000_000),
+    { name: 'fake.png', mimeType: 'image/png', buffer: Buffer.from('text') },
+  ])
+  await expect.poll(() => page.getByRole('progressbar', { name: 'large.png' }).getAttribute('value')).toBe('50')
+  await texts(page, '.error').toEqual([expect.stringContaining('fake.png is not of an accepted type')])
+  await page.getByRole('button', { name: 'Cancel large.png' }).click()
+  const widths = (selector: string) =>
+    expect.poll(() => page.locator(selector).evaluateAll((all) => all.map((el: any) => el.naturalWidth)))
+  await widths('#picked img').toEqual([64])
+  await page.getByRole('button', { name: 'Add to the gallery' }).click()
+  await widths('#stored img').toEqual([64])
+  expect(await page.locator('#picked img, progress').count()).toBe(0)
 })

@@ -63,9 +63,6 @@ export async function connect(
       if (component.link && !known.some(([id]) => id === component.id)) client.remove(component)
     }
   }
-  client.hooks.on('commit', ({ commit }) => {
-    commit.full = true
-  })
   client.hooks.on('render', ({ reply }) => reply.html && show(reply.html))
   show(await app.mount(definition, options.props ?? {}))
   const root = [...client.components.values()][0] as ClientComponent

@@ -16,7 +16,7 @@ export interface ElementRecord {
   /** The component that it is the root of. It stays after the component stops, so that it can start again. */
   root?: ClientComponent | undefined
   /** Its attributes as the server last rendered them. There are none for an element that a script made. */
-  served?: Map<string, string> | undefined
+  served?: ReadonlyMap<string, string> | undefined
   /** Its directives by attribute name, while they are set up. */
   directives?: Map<string, { value: string; cleanups: Remover[] }> | undefined
   /** It is where a teleport put it, and belongs to its place whatever is around it. */
@@ -50,8 +50,8 @@ export function placeOf(node: Node): Place {
   const between: Node[] = []
   let sibling = node.previousSibling
   for (; sibling && !(records.get(sibling)?.live && !records.get(sibling)?.pinned); sibling = sibling.previousSibling)
-    between.unshift(sibling)
-  return between.reduce(
+    between.push(sibling)
+  return between.reduceRight(
     placeAfter,
     sibling ? (records.get(sibling) as ElementRecord).place : { ...placeIn(node.parentNode), outer: undefined },
   )
@@ -60,8 +60,14 @@ export function placeOf(node: Node): Place {
 /** The component whose markup an element is. */
 export const componentOf = (el: Node): ClientComponent | undefined => placeIn(el).component
 
-export const attributesOf = (el: Element): Map<string, string> =>
-  new Map(el.getAttributeNames().map((name) => [name, el.getAttribute(name) as string]))
+const NO_ATTRIBUTES = new Map<string, string>()
+
+export function attributesOf(el: Element): ReadonlyMap<string, string> {
+  if (!el.hasAttributes()) return NO_ATTRIBUTES
+  const attributes = new Map<string, string>()
+  for (const name of el.getAttributeNames()) attributes.set(name, el.getAttribute(name) as string)
+  return attributes
+}
 
 /** The name of an element's attribute for a directive, with whatever modifiers it has. */
 export const findAttribute = (el: Element, directive: string): string | undefined =>

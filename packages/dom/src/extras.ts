@@ -11,6 +11,7 @@ const EXTRAS = {
   navigate: () => import('./navigate'),
   lazy: () => import('./lazy'),
   push: () => import('./push'),
+  uploads: () => import('./uploads'),
   stream: () => import('./stream'),
 }
 type Extras = { [K in keyof typeof EXTRAS]: Awaited<ReturnType<(typeof EXTRAS)[K]>> }
@@ -41,6 +42,7 @@ export const navigate = async (url: string, options?: VisitOptions): Promise<voi
 
 export function installExtras(): Remover[] {
   servedHead = [...document.head.children]
+  client.upload = async (...args) => (await use('uploads')).upload(...args)
   const load = (name: keyof Extras): unknown => installed[name] ?? use(name).catch(client.report)
   const check = ({ component: { data } }: { component: ClientComponent }): void => {
     if (data.memo.lazy || data.memo.islands) load('lazy')

@@ -1,4 +1,4 @@
-import { activeCalls, type ClientComponent, type Remover } from '@tightwire/core/client'
+import { type ActionInfo, activeCalls, type ClientComponent, type Remover } from '@tightwire/core/client'
 import { findAttribute, overrideAttribute } from './elements'
 import { after, hooks, listen } from './runtime'
 
@@ -24,8 +24,19 @@ function lock(form: HTMLFormElement): Remover {
   return () => {
     for (const [control, attribute] of locked) overrideAttribute(control, attribute, undefined)
     // A control that is disabled loses the focus, which would strand someone who uses the keyboard.
-    if (document.activeElement === document.body) focused.focus({ preventScroll: true })
+    if (focused !== document.body && document.activeElement === document.body) focused.focus({ preventScroll: true })
   }
+}
+
+/** Holds a submit until its component's uploads have ended. If one fails, the form is not sent without it. */
+async function waitForUploads({ component, defer, fire, cancel }: ActionInfo): Promise<void> {
+  if (!component.uploading.size) return
+  defer()
+  const failures = (): unknown[] => component.uploads.filter(({ status }) => status === 'error')
+  const before = failures()
+  while (component.uploading.size) await Promise.allSettled(component.uploading)
+  if (failures().every((upload) => before.includes(upload))) fire()
+  else cancel()
 }
 
 /**
@@ -47,13 +58,14 @@ function installSubmits(): Remover[] {
       },
       true,
     ),
-    hooks.on('action', ({ onFinish, onError }) => {
+    hooks.on('action', ({ action, onFinish, onError }) => {
       // An event has no phase once it has been dispatched.
       if (!submit?.eventPhase) return
       const form = submit.target as HTMLFormElement
       const count = busy.get(form) ?? 0
       const unlock = !count && findAttribute(form, 'submit') ? lock(form) : undefined
       let invalid = false
+      waitForUploads(action)
       busy.set(form, count + 1)
       onError(({ error }) => {
         invalid = error.code === 'validation'

@@ -1,13 +1,24 @@
 import type { ClientComponent, Remover, Success } from '@tightwire/core/client'
 import { withTransition } from './directives/transition'
+import { renderPatch } from './morph/patch'
 import { renderHtml, renderIsland } from './morph/render'
 import { hooks } from './runtime'
+import { tampered } from './tree'
 
-function render(component: ClientComponent, { html, islands }: Success): Promise<unknown> | undefined {
-  if (html === undefined && !islands) return
-  return withTransition(component.el, [html, ...(islands ?? []).map((island) => island.html)].join(), () => {
-    if (html !== undefined) renderHtml(component, html)
-    for (const island of islands ?? []) renderIsland(component, island)
+/** Components whose DOM is not what their HTML would suggest, as happens to HTML that is not valid. */
+const unpatchable = new WeakSet<ClientComponent>()
+
+function render(component: ClientComponent, { html, patch, islands = [] }: Success): Promise<unknown> | undefined {
+  if (html === undefined && !patch && !islands.length) return
+  return withTransition(component.el, html ?? JSON.stringify([patch, islands]), () => {
+    if (html !== undefined) {
+      renderHtml(component, html)
+      tampered.delete(component)
+    } else if (patch && !renderPatch(component, patch)) {
+      ;(tampered.has(component) ? tampered : unpatchable).add(component)
+      component.call('$refresh')
+    }
+    for (const island of islands) renderIsland(component, island)
   })
 }
 
@@ -20,7 +31,8 @@ export function installRendering(): Remover[] {
         ? component.parent?.call('$refresh')
         : component.call('$refresh', [], { island: key.split(':').slice(2).join(':') }),
     ),
-    hooks.on('commit', ({ component, onSync, onMorphed }) => {
+    hooks.on('commit', ({ component, commit, onSync, onMorphed }) => {
+      commit.patch = !tampered.has(component) && !unpatchable.has(component)
       if (!component.queue.calls.some(({ options, message }) => message && options.preserveScroll)) return
       // What is added above moves the page down, so the scroll position follows the change in height.
       onSync(() => {

@@ -4,10 +4,9 @@ import {
   createClient,
   type Dict,
   type Emitter,
-  type Keys,
   type Remover,
 } from '@tightwire/core/client'
-import type { Directive, DirectiveContext } from './directives/registry'
+import type { Directive } from './directives/registry'
 import { fetchTransport } from './transport'
 
 export interface ElementEvent {
@@ -39,8 +38,6 @@ export interface Hooks extends ClientHooks {
   'morph.added'(event: ElementEvent): void
   /** The page lacks a slot or an island that a render took for granted. */
   'range.lost'(event: { component: ClientComponent; key: string }): void
-  /** `wire:model` is on a file input. */
-  'model.file'(event: DirectiveContext & { path: Keys }): void
   'island.morph'(event: { component: ClientComponent; key: string }): void
   'island.morphed'(event: { component: ClientComponent; key: string }): void
   /** A piece of an action's output has arrived. */

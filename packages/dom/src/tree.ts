@@ -21,28 +21,33 @@ function startComponent(el: HTMLElement, snapshot: string, started: Started): Cl
 }
 
 function visit(el: HTMLElement, place: Place, served: boolean, started: Started): void {
-  const record = records.get(el) ?? { place }
-  const isNew = !records.has(el)
-  records.set(el, record)
+  const known = records.get(el)
+  const record = known ?? { place }
+  if (!known) records.set(el, record)
   if (!record.pinned) record.place = place
-  const snapshot = el.getAttribute('wire:snapshot')
-  if (snapshot) record.root = guarded(el, () => startComponent(el, snapshot, started))
-  else if (record.root?.stopped && !client.components.has(record.root.id)) {
+  let attributes = attributesOf(el)
+  const snapshot = attributes.get('wire:snapshot')
+  if (snapshot) {
+    record.root = guarded(el, () => startComponent(el, snapshot, started))
+    attributes = attributesOf(el)
+  } else if (record.root?.stopped && !client.components.has(record.root.id)) {
+    // It may have had a reply while it was out of the page.
+    tampered.add(record.root)
     client.start(record.root)
     started.push([record.root, {}])
   }
   const isServed = served || !!snapshot
-  if (isServed && (isNew || snapshot || record.pinned)) record.served ??= attributesOf(el)
-  let inner = record.root ? { component: record.root } : record.place
+  if (isServed && (!known || snapshot || record.pinned)) record.served ??= attributes
+  let inner: Place = record.root ? { component: record.root } : record.place
   const { component } = inner
   if (!record.live) {
     record.live = true
-    if (component) hooks.emit('element.init', { el, component })
+    if (component && hooks.has('element.init')) hooks.emit('element.init', { el, component })
   }
-  syncDirectives(el)
+  syncDirectives(el, attributes)
   // What is inside a region is React's or Vue's.
-  if (el.hasAttribute('wire:region')) return
-  inner = { ...inner, outer: undefined }
+  if (attributes.has('wire:region') || !el.firstElementChild) return
+  if (inner.outer) inner = { ...inner, outer: undefined }
   for (let child = el.firstChild; child; child = child.nextSibling) {
     if (isElement(child)) visit(child, inner, isServed, started)
     else inner = placeAfter(inner, child)
@@ -53,7 +58,7 @@ function stopTree(el: HTMLElement): void {
   const record = records.get(el)
   if (record?.live) {
     record.live = false
-    syncDirectives(el)
+    if (record.directives) syncDirectives(el)
   }
   for (let child = el.firstElementChild; child; child = child.nextElementSibling) stopTree(child as HTMLElement)
   if (record?.root?.el === el) client.remove(record.root)
@@ -70,17 +75,27 @@ export function startTrees(roots: Iterable<HTMLElement>, served = false): void {
 /** Content that is not the server's to render, so that changes in it say nothing about the server's HTML. */
 const FOREIGN_CONTENT = '[wire\\:ignore],[wire\\:ignore\\.children],[wire\\:text],[x-text],[x-html]'
 
+/** Whether a script made a node from the template before it, as Alpine does. Renders pass over those. */
+function isGenerated(node: Node | null): boolean {
+  while (node && isElement(node) && !records.get(node)?.served) node = node.previousSibling
+  return node?.nodeName === 'TEMPLATE'
+}
+
 function process(mutations: MutationRecord[], ours: boolean): void {
   const added = new Set<HTMLElement>()
   for (const { target, addedNodes, removedNodes } of mutations) {
     for (const node of removedNodes) if (isElement(node) && !node.isConnected) stopTree(node)
-    const region = (target as Element).closest?.('[wire\\:region]')
+    const region = !ours && (target as Element).closest?.('[wire\\:region]')
     for (const node of addedNodes) {
       // A region's own elements are not walked, but it may hold HTML that the server mounted.
       if (isElement(node) && (!region || node.matches('[wire\\:id]') || node.querySelector('[wire\\:id]')))
         added.add(node)
     }
-    const component = !ours && !(target as Element).closest?.(FOREIGN_CONTENT) && componentOf(target)
+    const matters =
+      !ours &&
+      ([...addedNodes].some((node) => !isGenerated(node)) ||
+        [...removedNodes].some((node) => !isElement(node) || records.get(node)?.served))
+    const component = matters && !(target as Element).closest?.(FOREIGN_CONTENT) && componentOf(target)
     if (component) tampered.add(component)
   }
   startTrees(added, ours)

@@ -1,3 +1,3 @@
-export type { Wire } from '@tightwire/core/client'
+export type { Upload, UploadedFile, Wire } from '@tightwire/core/client'
 export { type ReactRegionOptions, reactRegion } from './region'
-export { type UseWire, useWire, WireProvider } from './use-wire'
+export { type UseWire, useUpload, useWire, WireProvider } from './use-wire'

@@ -7,7 +7,10 @@ import {
   type RegionMembers,
   type Typed,
   type Untyped,
+  type UploadMembers,
+  uploadMembers,
   type Wire,
+  type WritablePath,
 } from '@tightwire/core/client'
 import {
   createContext,
@@ -30,6 +33,25 @@ export interface UseWire<D extends Typed = Untyped, Local = Dict> extends Region
   readonly loading: boolean
 }
 
+function useRegion(): [Region, Reads, version: number] {
+  const region = useContext(RegionContext)
+  if (!region) throw noRegion('<WireProvider>')
+  const reads = useMemo(() => new Reads(), [])
+  return [region, reads, useSyncExternalStore(region.subscribe, reads.version, reads.version)]
+}
+
+/**
+ * The files of an upload field, with progress, cancel and retry for each.
+ *
+ * @example
+ * const photos = useUpload<typeof Gallery>('photos')
+ * return <input type="file" multiple onChange={photos.upload} />
+ */
+export function useUpload<D extends Typed = Untyped>(path: WritablePath<D>): UploadMembers {
+  const [{ component }, { track }] = useRegion()
+  return uploadMembers(component, path, track)
+}
+
 /**
  * The server component that this region is in. The calling component renders again only when something that it has
  * read changes. `initialLocal` gives `local` its type and the values that it starts with.
@@ -40,11 +62,8 @@ export interface UseWire<D extends Typed = Untyped, Local = Dict> extends Region
 export function useWire<D extends Typed = Untyped, Local extends object = Dict>(
   initialLocal?: Local,
 ): UseWire<D, Local> {
-  const region = useContext(RegionContext)
-  if (!region) throw noRegion('<WireProvider>')
+  const [region, reads, version] = useRegion()
   region.seed(initialLocal)
-  const reads = useMemo(() => new Reads(), [])
-  const version = useSyncExternalStore(region.subscribe, reads.version, reads.version)
   // `version` makes `state` a new object after each change, so that it works as a dependency.
   return useMemo(() => {
     const members = region.members(reads.track)

@@ -6,6 +6,8 @@ import {
 } from 'node:http'
 import { type AnyComponent, createServer, type InputOf, type Server, TightwireError } from '@tightwire/core'
 import type { Dict } from '@tightwire/core/client'
+import type { CachedRender } from '@tightwire/core/host'
+import { LRUCache } from 'lru-cache'
 import { scriptTags, serveAsset } from './assets'
 import { handleCommits, json } from './commits'
 import { compress, isWorthCompressing } from './http/compress'
@@ -20,6 +22,9 @@ import { checkOrigin } from './origin'
 import { defaultLayout, errorPage, type Page, type PageOptions, renderPage } from './pages'
 import { PushConnections } from './push'
 import { compileRoute } from './routes'
+import { uploadsFeature } from './uploads/feature'
+import { receiveBytes, servePreview } from './uploads/routes'
+import { Uploads } from './uploads/uploads'
 import { HttpVisit } from './visit'
 
 export interface MountOptions {
@@ -58,6 +63,7 @@ class NodeApp implements App {
   private readonly server: Server
   private readonly options: AppOptions
   private readonly base: string
+  private readonly uploads: Uploads
   private readonly push = new PushConnections()
   private readonly pages: Page[] = []
   /** Components that are mounted for one request share its visit, and so its context and session. */
@@ -70,13 +76,17 @@ class NodeApp implements App {
     }
     const options = { ...given, basePath }
     const dev = options.dev ?? /^(|development|test)$/.test(process.env.NODE_ENV ?? '')
-    const { onError = (error) => console.error(error) } = options
+    const { onError = (error) => console.error(error), renderCache: renderBytes = 64 * 1024 * 1024 } = options
     this.options = options
     this.base = `${basePath}/_tightwire`
     this.server = createServer({
       signer: createSigner(resolveSecrets(options.secret, dev)),
       store: options.store ?? memoryStore(),
       bus: options.bus ?? memoryBus(),
+      renders:
+        renderBytes > 0
+          ? new LRUCache<string, CachedRender>({ maxSize: renderBytes, sizeCalculation: ({ bytes }) => bytes })
+          : undefined,
       progress: options.progress,
       components: options.components,
       limits: options.limits,
@@ -85,8 +95,10 @@ class NodeApp implements App {
       sessionSeconds: options.session?.seconds,
       translate: options.translate,
       onError,
-      features: options.plugins?.map((plugin) => plugin['~feature']),
+      features: [uploadsFeature, ...(options.plugins ?? []).map((plugin) => plugin['~feature'])],
     })
+    this.server.settings.parallel = options.uploads?.parallel
+    this.uploads = new Uploads(this.server, options.uploads)
   }
 
   page<D extends AnyComponent>(path: string, definition: D, options: PageOptions<D> = {}): App {
@@ -158,6 +170,12 @@ class NodeApp implements App {
         return path.endsWith('push') ? this.push.open(server, visit) : handleCommits(server, visit)
       })
     }
+    const [, kind, token = ''] =
+      (path.startsWith(base) && /^\/(upload|preview)\/(.+)/.exec(path.slice(base.length))) || []
+    if (kind)
+      return this.answer(incoming, true, (visit) =>
+        (kind === 'upload' ? receiveBytes : servePreview)(this.uploads, visit, token),
+      )
     if (!isRead || !`${path}/`.startsWith(`${options.basePath}/`)) return
     if (path.startsWith(`${base}/`)) return serveAsset(incoming, path.slice(base.length + 1))
     for (const page of this.pages) {

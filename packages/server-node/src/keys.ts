@@ -2,8 +2,10 @@ import {
   createCipheriv,
   createDecipheriv,
   createHmac,
+  createSecretKey,
   hash,
   hkdfSync,
+  type KeyObject,
   randomBytes,
   randomFillSync,
   timingSafeEqual,
@@ -68,18 +70,18 @@ const TAG_BYTES = 16
  * signs and encrypts, and every one is accepted, so that secrets can be rotated.
  */
 export function createSigner(secrets: readonly string[]): Signer {
-  const derived = new Map<string, Buffer[]>()
-  const keysFor = (purpose: string): Buffer[] => {
+  const derived = new Map<string, KeyObject[]>()
+  const keysFor = (purpose: string): KeyObject[] => {
     let keys = derived.get(purpose)
     if (!keys) {
-      keys = secrets.map((secret) => Buffer.from(hkdfSync('sha256', secret, 'tightwire', purpose, 32)))
+      keys = secrets.map((secret) => createSecretKey(Buffer.from(hkdfSync('sha256', secret, 'tightwire', purpose, 32))))
       derived.set(purpose, keys)
     }
     return keys
   }
-  const mac = (key: Buffer, text: string): string => createHmac('sha256', key).update(text).digest('base64url')
+  const mac = (key: KeyObject, text: string): string => createHmac('sha256', key).update(text).digest('base64url')
   return {
-    sign: (purpose, text) => mac(keysFor(purpose)[0] as Buffer, text),
+    sign: (purpose, text) => mac(keysFor(purpose)[0] as KeyObject, text),
     verify(purpose, text, signature) {
       const given = Buffer.from(signature)
       return keysFor(purpose).some((key) => {
@@ -89,7 +91,7 @@ export function createSigner(secrets: readonly string[]): Signer {
     },
     encrypt(text) {
       const iv = randomBytes(IV_BYTES)
-      const cipher = createCipheriv('aes-256-gcm', keysFor('secret-field')[0] as Buffer, iv)
+      const cipher = createCipheriv('aes-256-gcm', keysFor('secret-field')[0] as KeyObject, iv)
       return Buffer.concat([iv, cipher.update(text), cipher.final(), cipher.getAuthTag()]).toString('base64url')
     },
     decrypt(text) {

@@ -9,7 +9,7 @@ export interface MemoryStoreOptions {
 }
 
 /** The default store. It belongs to one process and is empty after a restart. */
-export function memoryStore({ maxBytes = 64 * 1024 * 1024, now = Date.now }: MemoryStoreOptions = {}): Store {
+export function memoryStore({ maxBytes = 64 * 1024 * 1024, now = () => Date.now() }: MemoryStoreOptions = {}): Store {
   const entries = new LRUCache<string, { value: string; expires: number }>({
     maxSize: maxBytes,
     sizeCalculation: ({ value }, key) => 2 * (value.length + key.length) + 120,

@@ -1,6 +1,7 @@
 import type { IncomingMessage } from 'node:http'
 import type { AnyComponent, Bus, Context, Html, Limits, Store, Translate } from '@tightwire/core'
 import type { Awaitable, Feature } from '@tightwire/core/host'
+import type { UploadOptions } from './uploads/uploads'
 
 export interface LayoutParts {
   /** The page's component. */
@@ -49,6 +50,7 @@ export interface AppOptions {
     /** The cookie's name. The default is `tightwire_session`. */
     cookie?: string
   }
+  uploads?: UploadOptions
   limits?: Partial<Limits>
   /** Gets the last word on each validation message. */
   translate?: Translate
@@ -56,6 +58,8 @@ export interface AppOptions {
   origins?: readonly string[]
   /** Believes the `X-Forwarded-*` headers. Set it only behind a proxy that writes them. */
   trustProxy?: boolean
+  /** The bytes of recent renders that a process keeps, so that replies can be differences. The default is 64 MiB; 0 is off. */
+  renderCache?: number
   /** `false` leaves large responses uncompressed, for a proxy that compresses them. */
   compress?: boolean
   /** Shows errors in the browser. The default is on when `NODE_ENV` is unset, `development` or `test`. */

@@ -85,7 +85,7 @@ export async function renderPage(
       return visit.request
     },
   })
-  return { status: 200, headers: { ...PAGE_HEADERS }, body: stringify((await settle(document, undefined))[0]) }
+  return { status: 200, headers: { ...PAGE_HEADERS }, body: stringify((await settle(document, undefined)).tree) }
 }
 
 export function errorPage({ status = 500, message, stack }: Failure): Outgoing {

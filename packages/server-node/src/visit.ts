@@ -52,6 +52,10 @@ export class HttpVisit implements Visit {
     return this.options.trustProxy ? this.incoming.header(`x-forwarded-${name}`)?.split(',').at(-1)?.trim() : undefined
   }
 
+  get address(): string | undefined {
+    return this.forwarded('for') ?? this.incoming.address
+  }
+
   get host(): string {
     return this.forwarded('host') ?? this.incoming.header('host') ?? 'localhost'
   }

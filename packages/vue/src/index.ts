@@ -1,3 +1,3 @@
-export type { Wire } from '@tightwire/core/client'
+export type { Upload, UploadedFile, Wire } from '@tightwire/core/client'
 export { type VueRegionOptions, vueRegion } from './region'
-export { provideWire, type UseWire, useWire } from './use-wire'
+export { provideWire, type UseWire, useUpload, useWire } from './use-wire'

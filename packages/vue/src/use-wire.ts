@@ -4,9 +4,13 @@ import {
   Region,
   type RegionMembers,
   Signals,
+  type Track,
   type Typed,
   type Untyped,
+  type UploadMembers,
+  uploadMembers,
   type Wire,
+  type WritablePath,
 } from '@tightwire/core/client'
 import {
   type App,
@@ -29,13 +33,35 @@ export interface UseWire<D extends Typed = Untyped, Local = Dict> extends Region
   readonly loading: ComputedRef<boolean>
 }
 
-export const REGION: InjectionKey<[Region, Dict]> = Symbol('tightwire')
+type Connection = [region: Region, members: Dict, track: Track]
+
+export const REGION: InjectionKey<Connection> = Symbol('tightwire')
 
 /** A region's members for all its components, and what ends their subscription. */
-export function connect(region: Region): [[Region, Dict], () => void] {
+export function connect(region: Region): [Connection, () => void] {
   const signals = new Signals(() => shallowRef(0))
   // The flag lets `watch(state, …)` take the state as it takes a reactive object.
-  return [[region, region.members(signals.track, { __v_isReactive: true })], region.subscribe(signals.update)]
+  return [
+    [region, region.members(signals.track, { __v_isReactive: true }), signals.track],
+    region.subscribe(signals.update),
+  ]
+}
+
+function useConnection(): Connection {
+  const connection = inject(REGION, undefined)
+  if (connection) return connection
+  throw noRegion('provideWire()')
+}
+
+/**
+ * The files of an upload field, with progress, cancel and retry for each. Keep the object whole: its members are reactive.
+ *
+ * @example
+ * const photos = useUpload<typeof Gallery>('photos')
+ */
+export function useUpload<D extends Typed = Untyped>(path: WritablePath<D>): UploadMembers {
+  const [{ component }, , track] = useConnection()
+  return uploadMembers(component, path, track)
 }
 
 /**
@@ -47,8 +73,7 @@ export function connect(region: Region): [[Region, Dict], () => void] {
 export function useWire<D extends Typed = Untyped, Local extends object = Dict>(
   initialLocal?: Local,
 ): UseWire<D, Local> {
-  const [region, members] = inject(REGION, undefined) ?? []
-  if (!region || !members) throw noRegion('provideWire()')
+  const [region, members] = useConnection()
   region.seed(initialLocal)
   return { ...members, loading: computed(() => (members.isLoading as () => boolean)()) } as never
 }

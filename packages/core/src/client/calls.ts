@@ -1,6 +1,6 @@
 import { TightwireError } from '../protocol/error'
 import type { Meta } from '../protocol/messages'
-import { type Keys, overlaps, parsePath } from '../protocol/paths'
+import { formatPath, type Keys, overlaps, parsePath } from '../protocol/paths'
 import { islandName } from '../protocol/ranges'
 import { clone, equal, flatten, own } from '../protocol/values'
 import type { ClientComponent } from './component'
@@ -36,6 +36,14 @@ function create(component: ClientComponent, name: string, args: unknown[], optio
   return pending
 }
 
+/** Lets a call go, ahead of a poll that is in its way. */
+function release(component: ClientComponent, pending: PendingCall): void {
+  const flying = component.lanes.get(pending.lane)
+  pending.held = false
+  if (flying?.isIdlePoll) flying.cancel()
+  component.client.scheduler.wake(component)
+}
+
 /** Rejects a call that will not be sent, or whose reply will not be waited for. */
 export function cancel(component: ClientComponent, pending: PendingCall): void {
   pending.end(cancelled())
@@ -50,7 +58,7 @@ export function call(
   given: unknown[],
   callOptions: CallOptions,
 ): Promise<unknown> {
-  const { client, queue, lanes } = component
+  const { client, queue } = component
   const action = own<Meta['actions'][string]>(component.meta.actions, name)
   // `onClick={wire.save}` passes an event that the action never asked for.
   const args = given.filter((arg) => !(arg as { preventDefault?: unknown } | undefined)?.preventDefault).map(clone)
@@ -67,7 +75,7 @@ export function call(
     pending.end(error)
     client.hooks.emit('failure', { error, component })
   } else if (
-    component.stopped ||
+    (component.stopped && !options.parting) ||
     (options.poll &&
       queue.calls.some(
         (other) =>
@@ -80,9 +88,9 @@ export function call(
   } else {
     queue.entries.push(pending)
     const fire = (): void => {
-      pending.held = false
-      if (lanes.get(pending.lane)?.isIdlePoll) lanes.get(pending.lane)?.cancel()
-      client.scheduler.wake(component)
+      // One that was held back goes behind what has been queued since.
+      if (pending.held && queue.entries.includes(pending)) queue.moveToEnd(pending)
+      release(component, pending)
       component.changed()
     }
     const defer = (): void => {
@@ -104,20 +112,15 @@ export function call(
 }
 
 export function sync(component: ClientComponent, path: Keys, debounce: number, options: CallOptions): Promise<unknown> {
-  const { client, queue, lanes } = component
+  const { client, queue } = component
   const fresh = create(component, SYNC, [...path], { ...options, async: false })
   const pending =
     queue.calls.find(
       (each) => each.name === SYNC && each.options.island === options.island && !each.message && equal(each.args, path),
     ) ?? fresh
   // It moves behind the edit that it is for.
-  queue.remove((entry) => entry === pending)
-  queue.entries.push(pending)
-  const fire = (): void => {
-    pending.held = false
-    if (lanes.get(pending.lane)?.isIdlePoll) lanes.get(pending.lane)?.cancel()
-    client.scheduler.wake(component)
-  }
+  queue.moveToEnd(pending)
+  const fire = (): void => release(component, pending)
   debounces.get(pending)?.()
   pending.held = true
   if (component.stopped) pending.end(cancelled())
@@ -132,12 +135,19 @@ export interface Target {
   args?: unknown[] | undefined
 }
 
-/** The calls that are queued or in flight. A debounce that has not fired is not among them. */
-export const activeCalls = ({ queue }: ClientComponent): PendingCall[] =>
-  queue.calls.filter((each) => each.message || (!each.held && each.name !== SYNC))
+/** What is under way: a call, or an upload under the name of its field. */
+export type Activity = Pick<PendingCall, 'name' | 'args' | 'options' | 'message'>
+
+/** The calls that are queued or in flight, and the uploads. A debounce that has not fired is not among them. */
+export const activeCalls = ({ queue, uploads }: ClientComponent): Activity[] => [
+  ...queue.calls.filter((each) => each.message || each.name !== SYNC),
+  ...uploads.flatMap(({ path, status }) =>
+    status === 'error' ? [] : [{ name: formatPath(path), args: [], options: {} }],
+  ),
+]
 
 /** Whether a call is of a target action, or carries an edit of a target field. */
-export const isTarget = (pending: PendingCall, targets: Target[]): boolean =>
+export const isTarget = (pending: Activity, targets: Target[]): boolean =>
   targets.some(
     ({ name, args }) =>
       (pending.name === name && (!args || equal(flatten(args), flatten(pending.args)))) ||

@@ -11,6 +11,7 @@ import { installModels } from './model'
 import { installPersistence, Records } from './persistence'
 import { type CallOptions, SYNC } from './queue'
 import { Scheduler } from './scheduler'
+import type { Uploader } from './upload-types'
 import { magics } from './wire'
 
 /** The components of one page. */
@@ -26,6 +27,8 @@ export class Client {
   readonly url: () => string
   readonly report: (error: unknown) => void
   records: Records | undefined
+  /** A host that can move bytes replaces this. */
+  upload: Uploader = () => Promise.reject(new Error('This client cannot upload files.'))
   settings: Settings = { base: '/_tightwire' }
 
   constructor({ transport, clock, storage, url = () => '/', report }: ClientOptions) {

@@ -22,6 +22,7 @@ import type { Message } from './message'
 import { type CallOptions, isEdit, Queue } from './queue'
 import { share } from './share'
 import type { Wire } from './types'
+import type { Upload } from './upload-types'
 import { createWire } from './wire'
 import { writable } from './writable'
 
@@ -65,6 +66,10 @@ export class ClientComponent {
   messages: Dict<string[]> = {}
   /** What running actions have streamed, by target. */
   readonly streams: Dict<string> = Object.create(null)
+  /** The files that are on their way, or have failed. It is replaced at each change. */
+  uploads: readonly Upload[] = []
+  /** Uploads that a submit must wait for. */
+  readonly uploading = new Set<Promise<unknown>>()
   link: Link | undefined
   /** Children that the page should have and does not. The next commit asks for them again. */
   lost: string[] = []
@@ -250,6 +255,13 @@ export class ClientComponent {
       const hasDraft = this.queue.edits.some((edit) => edit.draft && startsWith(edit.path, path))
       return bound ? bound[0].isDirty([bound[1]]) : hasDraft || !equal(this.get(path), getIn(this.server, path))
     })
+  }
+
+  whileUploading<T>(work: Promise<T>): Promise<T> {
+    const done = (): unknown => this.uploading.delete(work)
+    this.uploading.add(work)
+    work.then(done, done)
+    return work
   }
 
   /** Calls back when the value at a path changes, whoever changed it. */

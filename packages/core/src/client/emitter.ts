@@ -24,9 +24,10 @@ export class Emitter<M extends Listeners<M>> {
   /** Returns what the listeners returned. */
   emit<K extends keyof M>(name: K, ...args: Parameters<M[K]>): unknown[] {
     const listeners = this.#listeners.get(name)
-    return [...(listeners ?? [])].map((listener) => {
+    if (!listeners?.size) return []
+    return [...listeners].map((listener) => {
       try {
-        return listeners?.has(listener) ? listener(...args) : undefined
+        return listeners.has(listener) ? listener(...args) : undefined
       } catch (error) {
         return this.#report(error)
       }

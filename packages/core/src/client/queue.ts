@@ -29,6 +29,8 @@ export interface CallOptions {
   /** The name or the key of the island that the call renders, in place of the whole component. */
   island?: string | undefined
   mode?: IslandMode | undefined
+  /** Goes even if its component has been removed. */
+  parting?: boolean | undefined
   /** Goes in a request of its own. */
   isolated?: boolean | undefined
 }
@@ -69,6 +71,10 @@ export class Queue {
 
   remove(test: (entry: Edit | PendingCall, index: number) => unknown): void {
     this.entries = this.entries.filter((entry, i) => !test(entry, i))
+  }
+
+  moveToEnd(call: PendingCall): void {
+    this.entries = [...this.entries.filter((entry) => entry !== call), call]
   }
 
   /** Adds an edit in place of those that it overwrites, unless a call that is still to be sent should see them. */

@@ -5,6 +5,7 @@ import type { Standard } from '../protocol/standard'
 import type { ClientComponent } from './component'
 import type { Remover } from './emitter'
 import type { ActionInterceptor, ClientHooks, MessageInterceptor, RequestInterceptor } from './hooks'
+import type { PickedFile, Upload, UploadCallbacks } from './upload-types'
 
 /** The types that a server definition carries. The browser imports these, and none of its code. */
 export interface Typed {
@@ -38,6 +39,13 @@ type ActionName<D extends Typed> = keyof Of<D, 'actions'> & string
 export type ReadablePath<D extends Typed> = Path<Of<D, 'draft'>>
 export type WritablePath<D extends Typed> = Path<Of<D, 'writable'>>
 export type WritableValue<D extends Typed, P> = DeepReadonly<ValueAt<Of<D, 'writable'>, P>>
+
+type UploadListeners = [
+  finish?: UploadCallbacks['finish'],
+  error?: UploadCallbacks['error'],
+  progress?: UploadCallbacks['progress'],
+  cancelled?: () => void,
+]
 
 interface Intercept<D extends Typed, Interceptor> {
   (interceptor: Interceptor): Remover
@@ -94,6 +102,19 @@ export interface WireMembers<D extends Typed> {
 
   /** A wire whose calls render only the islands of this name. */
   $island(name: string, options?: { mode?: IslandMode }): Wire<D>
+
+  /** Uploads a file to a field. It resolves once that has arrived, failed or been cancelled. */
+  $upload(path: WritablePath<D>, file: PickedFile, ...callbacks: UploadListeners): Promise<void>
+  $uploadMultiple(
+    path: WritablePath<D>,
+    files: ArrayLike<PickedFile>,
+    ...rest: [...UploadListeners, append?: boolean]
+  ): Promise<void>
+  /** The files that are on their way to a field, or have failed. */
+  $uploads(path: WritablePath<D>): readonly Upload[]
+  /** Takes the file with this id out of a list, or empties a single field. */
+  $removeUpload(path: WritablePath<D>, id?: string, finish?: () => void, error?: () => void): Promise<void>
+  $cancelUpload(path: WritablePath<D>, cancelled?: () => void): void
 
   $dispatch(event: string, payload?: unknown): void
   $dispatchSelf(event: string, payload?: unknown): void

@@ -7,6 +7,8 @@ import type { Remover } from './emitter'
 import type { ActionInterceptor, ClientHooks, MessageInterceptor, RequestInterceptor } from './hooks'
 import type { CallOptions } from './queue'
 import type { Wire } from './types'
+import { cancelUploads, removeUpload, upload, uploadsAt } from './upload-members'
+import type { UploadCallbacks } from './upload-types'
 import { writable } from './writable'
 
 /** Reads something, and tells whoever is tracking reads. */
@@ -76,6 +78,21 @@ function stateOf(component: ClientComponent): Dict {
 
 type Magic = (component: ClientComponent, options: CallOptions) => unknown
 
+type Callback<K extends keyof UploadCallbacks> = UploadCallbacks[K]
+
+const uploadMagic: Magic =
+  (component) =>
+  (
+    path: PathInput,
+    files: unknown,
+    finish: Callback<'finish'>,
+    error: Callback<'error'>,
+    progress: Callback<'progress'>,
+    cancelled: Callback<'cancelled'>,
+    append?: boolean,
+  ) =>
+    upload(component, path, files, { finish, error, progress, cancelled, append })
+
 /** The `$` members that need no DOM. {@link Wire} documents them. */
 export const magics: Dict<Magic> = {
   $id: (component) => component.id,
@@ -118,6 +135,19 @@ export const magics: Dict<Magic> = {
     (component, options) =>
     (island: string, { mode }: CallOptions = {}) =>
       createWire(component, { ...options, island, mode }),
+  $upload: uploadMagic,
+  $uploadMultiple: uploadMagic,
+  $uploads: (component) => (path: PathInput) =>
+    tracked(component, 'uploads', () => component.uploads) && uploadsAt(component, parsePath(path)),
+  $removeUpload: (component) => (path: PathInput, id?: string, finish?: () => void, error?: () => void) => {
+    const removed = removeUpload(component, path, id)
+    removed.then(finish, error ?? (() => {}))
+    return removed
+  },
+  $cancelUpload: (component) => (path: PathInput, cancelled?: () => void) => {
+    cancelUploads(component, path)
+    cancelled?.()
+  },
   $dispatch: (component) => (name: string, payload?: unknown) =>
     component.client.dispatch({ name, payload }, component),
   $dispatchSelf: (component) => (name: string, payload?: unknown) =>

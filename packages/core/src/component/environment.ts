@@ -56,6 +56,8 @@ export interface Visit {
   readonly signal: Standard<'AbortSignal'>
   /** The signed-in user's id. */
   user?: string | undefined
+  /** The network address that the request came from, where that is known. */
+  readonly address?: string | undefined
   /** The path and query of the page. */
   url: string
   /** The id of the browser's session. With `create`, one is started if there is none and that is still possible. */

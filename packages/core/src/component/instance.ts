@@ -1,3 +1,4 @@
+import type { Render } from '../html/settle'
 import type { Html } from '../html/template'
 import type { Call, Commit, Effects, Frame, Meta, Success } from '../protocol/messages'
 import type { Keys } from '../protocol/paths'
@@ -54,6 +55,7 @@ interface PhaseArguments {
   written: [write: Resolved]
   assigned: [paths: Keys[]]
   call: [call: Runnable]
+  parts: [render: Render | undefined]
   rendered: [output: Html]
   exception: [error: unknown, stop: () => void]
 }

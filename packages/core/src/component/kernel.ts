@@ -1,4 +1,4 @@
-import { settle } from '../html/settle'
+import { type Render, settle } from '../html/settle'
 import { html } from '../html/template'
 import type { Commit, Result } from '../protocol/messages'
 import { formatPath, getIn, type Keys, overlaps } from '../protocol/paths'
@@ -15,7 +15,7 @@ import { checkUpdate, resolveWrite, type Write } from './updates'
 export interface Outcome {
   data: SnapshotData
   /** The settled render, unless it was skipped. */
-  render?: { tree: unknown } | undefined
+  render?: Render | undefined
   results: Result[]
 }
 
@@ -152,12 +152,12 @@ async function run(instance: Instance, call: Runnable): Promise<Result> {
 
 async function finish(instance: Instance, results: Result[]): Promise<Outcome> {
   // A mount that skips its render, as a redirect does, still needs an element to live on.
-  let render: Outcome['render'] = instance.commit ? undefined : { tree: html`<div></div>` }
+  let render: Outcome['render'] = instance.commit ? undefined : await settle(html`<div></div>`, instance)
   if (!instance.skipRender) {
     await phase(instance, 'rendering')
     await phase(instance, 'template')
-    if (!instance.partial) render = { tree: (await settle(await instance.plan.render?.(instance.scope), instance))[0] }
-    await phase(instance, 'parts')
+    if (!instance.partial) render = await settle(instance.plan.render?.(instance.scope), instance)
+    await phase(instance, 'parts', render)
     await phase(instance, 'rendered', html`${render?.tree}`)
   }
   await phase(instance, 'dehydrate')
@@ -166,18 +166,11 @@ async function finish(instance: Instance, results: Result[]): Promise<Outcome> {
   return { data: describe(instance), render, results }
 }
 
-/** What ties a snapshot to its instance and its user. */
-export function identify({ id, plan, server, visit }: Instance): Omit<SnapshotData, 'props' | 'state' | 'memo'> {
-  return { id, name: plan.name, user: server.userTag(visit) }
-}
-
 /** The instance as a snapshot holds it. */
-export const describe = (instance: Instance): SnapshotData => ({
-  ...identify(instance),
-  props: instance.encodedProps,
-  state: sealState(instance),
-  memo: instance.memo,
-})
+export function describe(instance: Instance, props = instance.encodedProps, state = sealState(instance)): SnapshotData {
+  const { id, plan, server, visit, memo } = instance
+  return { id, name: plan.name, user: server.userTag(visit), props, state, memo }
+}
 
 /** Runs a phase's steps in order. It returns a promise only if one of them does, because most phases are empty. */
 function phase(instance: Instance, name: Phase, ...args: unknown[]): Promise<unknown> | undefined {

@@ -1,6 +1,5 @@
 import { jsonAttribute } from '../html/escape'
-import { rootTag, withRootAttributes } from '../html/root'
-import { stringify } from '../html/template'
+import { rootTag, stringifyRoot } from '../html/root'
 import { isEmpty } from '../protocol/values'
 import type { Instance } from './instance'
 import type { Outcome } from './kernel'
@@ -16,11 +15,11 @@ export function mountedHtml(
   const snapshot = seal(server.signer, 'snapshot', data)
   let attributes = ` wire:id="${id}"${jsonAttribute('wire:snapshot', snapshot)}`
   if (!isEmpty(effects)) attributes += jsonAttribute('wire:effects', JSON.stringify(effects))
-  return { html: withRootAttributes(stringify(render?.tree), attributes, effects.link?.attrs).trimEnd(), tag, snapshot }
+  return { html: stringifyRoot(render?.tree, attributes, effects.link?.attrs), tag, snapshot }
 }
 
 /** The HTML of a component after a commit. */
 export function updatedHtml(instance: Instance, tree: unknown): string {
   rootTag(tree, instance.plan.name)
-  return withRootAttributes(stringify(tree), ` wire:id="${instance.id}"`).trimEnd()
+  return stringifyRoot(tree, ` wire:id="${instance.id}"`)
 }

@@ -50,6 +50,9 @@ function toLeaf(blueprint: Blueprint, path: Keys, { schema, initial, options }: 
     throw definitionError(blueprint.name, `the field "${name}" ${problem}`)
   }
   if (contains(schema, ({ kind }) => kind === 'unsupported')) refuse('has a schema whose values cannot be stored.')
+  if ((options.url || options.session || options.modelable) && contains(schema, ({ kind }) => kind === 'upload')) {
+    refuse('takes uploads, so it cannot be `url`, `session` or `modelable`.')
+  }
   if (locked && (options.url || options.modelable)) {
     refuse('cannot be locked and also `url` or `modelable`, because the browser writes those.')
   }

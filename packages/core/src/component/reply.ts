@@ -5,6 +5,7 @@ import type { Memo, Merge, SnapshotData } from '../protocol/snapshot'
 import { clone, type Dict, isEmpty, isPlain, mapValues } from '../protocol/values'
 import { isNews } from './features/nesting/inputs'
 import { commitToLazy } from './features/nesting/lazy'
+import { patchFor } from './features/patching'
 import type { Exchange } from './instance'
 import * as kernel from './kernel'
 import { updatedHtml } from './output'
@@ -34,12 +35,14 @@ export async function applyCommit(exchange: Exchange, commit: Commit): Promise<R
     const { data, render, results } = await (saved.memo.lazy
       ? commitToLazy(instance, saved, commit)
       : kernel.commit(instance, saved, commit, commit.aside ? remember : undefined))
+    const patch = render && patchFor(instance, render)
     const changes = base ? mergeOf(base, data) : []
     if (instance.types && !isEmpty(instance.types)) instance.effects.types = instance.types
     return {
       snapshot: createDelta(commit.snapshot, seal(server.signer, 'snapshot', data)),
       merge: changes.length ? seal(server.signer, 'merge', { of: data.id, changes } satisfies Merge) : undefined,
-      html: render && updatedHtml(instance, render.tree),
+      html: render && !patch ? updatedHtml(instance, render.tree) : undefined,
+      patch,
       islands: instance.islands,
       results,
       effects: instance.effects,

@@ -11,6 +11,7 @@ import { type Bus, DEFAULT_LIMITS, type Limits, type Signer, type Store, type Vi
 import { builtInFeatures } from './features'
 import { forgetTags } from './features/computed/cache'
 import type { Download } from './features/download'
+import type { RenderCache } from './features/patching'
 import { prepareBroadcast } from './features/push'
 import type { Translate } from './features/validation/messages'
 import { Exchange, type Feature, Instance, scopePrototype } from './instance'
@@ -27,6 +28,8 @@ export interface ServerOptions {
   signer: Signer
   store: Store
   bus?: Bus | undefined
+  /** Recent renders, so that a reply can be the difference from one. Without it, replies hold whole renders. */
+  renders?: RenderCache | undefined
   progress?: Settings['progress']
   components?: readonly AnyComponent[] | undefined
   limits?: Partial<Limits> | undefined
@@ -80,7 +83,7 @@ export class Server {
     this.store = options.store
     this.limits = { ...DEFAULT_LIMITS, ...options.limits }
     this.dev = !!options.dev
-    this.now = options.now ?? Date.now
+    this.now = options.now ?? (() => Date.now())
     const { calls, components } = options.limits ?? {}
     this.settings = {
       base: options.base ?? '/_tightwire',

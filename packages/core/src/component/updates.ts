@@ -18,11 +18,16 @@ export interface Write {
   leaf: Leaf
   path: Keys
   input: Json | undefined
+  /** A file that has just been checked, and that the input may name. */
+  received?: object
 }
 
 function refusal(instance: Instance, code: ErrorCode, path: Keys, problem: string): TightwireError {
   const message = `Cannot write "${formatPath(path)}" of component "${instance.plan.name}": ${problem}`
-  return new TightwireError(code, message, { status: code === 'locked_field' ? 403 : 400, path: [...path] })
+  return new TightwireError(code, message, {
+    status: code === 'locked_field' || code === 'forbidden' ? 403 : 400,
+    path: [...path],
+  })
 }
 
 /** Refuses an update to what is not a writable field. One to a whole form becomes one for each field that it changes. */
@@ -67,16 +72,31 @@ function unitOf(instance: Instance, { leaf, path }: Write, limit = path.length):
   return { schema, at: path.slice(0, depth) }
 }
 
+/** The uploaded files in a field. */
+export function uploadsIn({ schema, path }: Leaf, state: unknown): object[] {
+  const files: object[] = []
+  toSeen(schema, getIn(state, path), (adapter, part) => adapter.kind === 'upload' && files.push(part as object))
+  return files
+}
+
 /** Decodes the codecs in a converted value. A codec's input rules guard its `decode`, so they are checked first. */
 async function hold(
   instance: Instance,
+  write: Write,
   schema: Schema,
   seen: unknown,
-  at: Keys,
   problems: Unconverted[],
 ): Promise<unknown> {
+  const at = write.path
   return toHeld(schema, seen, instance, async (adapter, part, type) => {
-    if (adapter.kind !== 'codec') return adapter.decode(part, instance)
+    if (adapter.kind !== 'codec') {
+      // The browser can keep, move or drop the files that a field has, and can describe none of its own.
+      const file = [...uploadsIn(write.leaf, instance.state), write.received].find(
+        (each) => each && own(each, 'id') === own(part, 'id'),
+      )
+      if (file) return file
+      throw refusal(instance, 'forbidden', at, 'it names a file that the field does not have.')
+    }
     try {
       const checked = await z.safeParseAsync((type.schema._zod.def as z.core.$ZodPipeDef).in, part, {
         error: () => '\0',
@@ -129,7 +149,7 @@ export async function resolveWrite(instance: Instance, write: Write): Promise<Re
   }
   if (leaf.adapted) {
     const undecodable: Unconverted[] = []
-    value = await hold(instance, schema, value, path, undecodable)
+    value = await hold(instance, write, schema, value, undecodable)
     if (undecodable.length) return { problems: undecodable, at, draft: flatten(candidate) }
   }
   return { next: { value: getIn(setIn(instance.state, at, value), leaf.path) }, problems, at }

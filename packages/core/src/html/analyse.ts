@@ -1,3 +1,4 @@
+import { BOOLEAN_ATTRIBUTE } from '../protocol/attributes'
 import { TightwireError } from '../protocol/error'
 import { attributeHole, HOLE, type Hole, unsafe } from './holes'
 
@@ -21,6 +22,8 @@ export interface Analysis {
   holes: Hole[]
   tokens: Token[]
   hasUnsafe: boolean
+  /** It has a `wire:replace`, which acts on every render, so it is never skipped. */
+  volatile: boolean
   /** A short hash of the fixed text, which is the same in every process. */
   hash: string
   /** The fixed text and where it was written, for errors. */
@@ -139,8 +142,12 @@ class Reader {
     if (spelt.includes(HOLE)) pieces = this.pieces(text, () => unsafe("in an attribute's name"))
     else if (value === HOLE) {
       const hole = attributeHole(token.tag, name, '', '')
+      const opening = hole.kind === 'text' && !BOOLEAN_ATTRIBUTE.test(name) ? ` ${spelt}="` : undefined
       // The hole writes one space of its own, with the attribute or not at all.
-      pieces = [space.slice(0, -1), this.holes.push({ ...hole, attribute: spelt }) - 1]
+      pieces = [
+        space.slice(0, -1),
+        this.holes.push({ kind: hole.kind, reason: hole.reason, attribute: spelt, opening }) - 1,
+      ]
       if (!/[\s/>]/.test(this.source[this.at] ?? '')) pieces.push(' ')
     } else if (bare?.includes(HOLE)) pieces = this.pieces(text, () => unsafe(`in the unquoted value of ${spelt}`))
     else {
@@ -181,6 +188,7 @@ export function analyse(strings: readonly string[], site: string): Analysis {
   let hash = 0
   for (let i = 0; i < source.length; i++) hash = Math.imul(hash ^ source.charCodeAt(i), 0x01000193)
   return {
+    volatile: /\swire:replace/.test(source),
     hash: (hash >>> 8).toString(36),
     statics,
     holes,

@@ -7,11 +7,10 @@ const NEEDS_ESCAPE = /[&<>"'\r]/
 
 /** Escapes text for content and for quoted attributes. A carriage return is escaped because parsers rewrite it. */
 export function escapeHtml(text: string): string {
-  let i = text.search(NEEDS_ESCAPE)
-  if (i < 0) return text
+  if (!NEEDS_ESCAPE.test(text)) return text
   let result = ''
   let done = 0
-  for (; i < text.length; i++) {
+  for (let i = 0; i < text.length; i++) {
     const code = text.charCodeAt(i)
     if (code > 62) continue
     const entity = ENTITIES[code]

@@ -22,15 +22,17 @@ export interface Hole {
   kind: HoleKind
   /** Set when the hole is the whole value of this attribute. It then writes the attribute itself, or leaves it off. */
   attribute?: string
+  /** For such a hole that takes plain text: what goes before the text. */
+  opening?: string | undefined
   /** Why an `unsafe` hole is so. */
-  reason?: string
+  reason?: string | undefined
 }
 
 export const unsafe = (reason: string): Hole => ({ kind: 'unsafe', reason })
 
 /** Directives whose value is a name, a path or a message. The value of any other is an expression. */
 const PLAIN_DIRECTIVE =
-  /^(wire:(key|ref|confirm|stream|island|loading|dirty|offline|current|transition|teleport|navigate|persist|region|props|unsaved:message|sort:(item|group|group-id))|x-(ref|transition|teleport|cloak|mask))([.]|$)|^x-transition:/
+  /^(wire:(key|ref|confirm|stream|island|loading|dirty|offline|current|transition|teleport|navigate|persist|region|props|upload|unsaved:message|sort:(item|group|group-id))|x-(ref|transition|teleport|cloak|mask))([.]|$)|^x-transition:/
 
 export const isDirective = (name: string): boolean => /^(wire:|x-|[@:])/.test(name)
 
@@ -68,7 +70,7 @@ function inUrl(before: string, after: string): Hole {
 export function attributeHole(tag: string, name: string, before: string, after: string): Hole {
   const bound = /^(?:x-bind|wire:bind)?:([^.]+)/.exec(name)?.[1]
   if (CODE_ATTRIBUTE.test(bound ?? name) || name === 'x-html') return unsafe(`in ${name}, which the browser runs`)
-  if (/^wire:model(\.|$)/.test(name)) return { kind: before ? 'key' : 'text' }
+  if (/^wire:(model|upload)(\.|$)/.test(name)) return { kind: before ? 'key' : 'text' }
   if (name === 'wire:target' || name.startsWith('wire:target.')) {
     if (before.lastIndexOf('(') <= before.lastIndexOf(')')) return { kind: /[.[]$/.test(before) ? 'key' : 'text' }
   }

@@ -1,7 +1,7 @@
 import { TightwireError } from '../protocol/error'
 import { type Analysis, analyse, type Token } from './analyse'
 import { isNothing } from './escape'
-import { Embedded, Raw, Template } from './template'
+import { Embedded, Raw, stringify, stringifyTemplate, Template } from './template'
 
 /** A template's top level: its elements, and the holes and stray text beside them. */
 const topLevels = new WeakMap<Analysis, Token[]>()
@@ -63,4 +63,19 @@ export function withRootAttributes(markup: string, attributes: string, forwarded
     return ` ${attribute}="${value}"`
   })
   return name + attributes + added + own + markup.slice(start.length)
+}
+
+/** A render's HTML, with attributes added to its root. */
+export function stringifyRoot(tree: unknown, attributes: string, forwarded?: string): string {
+  const [start] =
+    (tree instanceof Template &&
+      !forwarded &&
+      /^\s*<[a-z][^\s/>]*(?=[\s/>])/i.exec(tree.analysis.statics[0] as string)) ||
+    []
+  if (!start) return withRootAttributes(stringify(tree), attributes, forwarded).trimEnd()
+  // Editing the fixed text spares a search of the whole HTML, which would first copy it into one piece.
+  const { analysis, values } = tree as Template
+  const statics = analysis.statics.with(0, start.trimStart() + attributes + analysis.statics[0]?.slice(start.length))
+  statics.push((statics.pop() as string).trimEnd())
+  return stringifyTemplate(analysis, statics, values)
 }

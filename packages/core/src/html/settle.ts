@@ -45,7 +45,17 @@ const TOP: Position = { path: '', ambiguous: false }
 
 const isThenable = (value: object): value is PromiseLike<unknown> => typeof (value as Promise<void>).then === 'function'
 
+/** A settled tree, with estimates of the length of its HTML and of the memory that it takes. */
+export interface Render {
+  tree: unknown
+  length: number
+  bytes: number
+}
+
 class Settler {
+  /** Roughly, the characters of the HTML and the bytes that the tree takes in memory. */
+  length = 0
+  bytes = 0
   readonly pending: Promise<void>[] = []
 
   constructor(
@@ -55,26 +65,49 @@ class Settler {
 
   /** Puts the settled form of `value` in `slots[index]`, now or once it is known. */
   place(slots: unknown[], index: number, value: unknown, step: Step | undefined): void {
-    if (typeof value !== 'object' || value === null) slots[index] = value
-    else if (value instanceof Template) slots[index] = this.template(value, step)
+    if (value instanceof Template) slots[index] = this.template(value, step)
+    else if (typeof value !== 'object' || value === null) slots[index] = this.count(value)
     else if (value instanceof Placeholder)
       this.place(slots, index, value.fill(this.owner as never, positionOf(step, this.origin)), step)
-    else if (value instanceof Html) slots[index] = value
+    else if (value instanceof Html) slots[index] = this.count(value)
     else if (isThenable(value)) this.wait(value, (result) => this.place(slots, index, result, step))
     else if (Symbol.iterator in value) {
       const items = [...(value as Iterable<unknown>)]
       const inside = { parent: step }
       for (let i = 0; i < items.length; i++) this.place(items, i, items[i], inside)
+      this.bytes += 32 + 8 * items.length
       slots[index] = items
-    } else slots[index] = isPlain(value) ? value : toText(value)
+    } else slots[index] = isPlain(value) ? value : this.count(toText(value))
+  }
+
+  private count<T>(value: T): T {
+    const text =
+      typeof value === 'string'
+        ? value
+        : typeof value === 'object'
+          ? (value as { text?: string } | null)?.text
+          : undefined
+    if (text === undefined) return value
+    this.length += text.length
+    // A child's version can repeat its slots, and the pieces of a text that was joined take room too.
+    this.bytes +=
+      text === value
+        ? 24 + 2 * text.length
+        : 128 + 4 * text.length + 2 * ((value as { version?: string }).version?.length ?? 0)
+    return value
   }
 
   private template(template: Template, parent: Step | undefined): Template {
     const { analysis, values } = template
     let copy: unknown[] | undefined
+    this.length += analysis.source.length
+    this.bytes += 96 + 8 * values.length
     for (let hole = 0; hole < values.length; hole++) {
       const value = values[hole]
-      if (typeof value !== 'object' || value === null || value instanceof Raw) continue
+      if (typeof value !== 'object' || value === null || value instanceof Raw) {
+        this.count(value)
+        continue
+      }
       // A template may be a constant that many renders share, so it is never changed.
       copy ??= [...values]
       if ((analysis.holes[hole] as Hole).kind === 'content') this.place(copy, hole, value, { parent, template, hole })
@@ -86,7 +119,7 @@ class Settler {
   private write(slots: unknown[], analysis: Analysis, hole: number, value: unknown): void {
     if (value instanceof Object && isThenable(value))
       this.wait(value, (result) => this.write(slots, analysis, hole, result))
-    else slots[hole] = new Written(stringifyHole(analysis, hole, value))
+    else slots[hole] = this.count(new Written(stringifyHole(analysis, hole, value)))
   }
 
   private wait(promise: PromiseLike<unknown>, then: (result: unknown) => void): void {
@@ -101,12 +134,15 @@ class Settler {
  * Resolves the promises and placeholders in a render. The result is a tree of templates, lists and plain values that
  * nothing else can change, so it can be compared with a later one. `origin` is the position of `node` itself.
  */
-export async function settle(node: unknown, owner: unknown, origin = TOP): Promise<[tree: unknown]> {
+export function settle(node: unknown, owner: unknown, origin = TOP): Render | Promise<Render> {
   const root: [unknown] = [undefined]
   const settler = new Settler(owner, origin)
+  const finish = (): Render | Promise<Render> =>
+    settler.pending.length
+      ? Promise.all(settler.pending.splice(0)).then(finish)
+      : { tree: root[0], length: settler.length, bytes: settler.bytes }
   settler.place(root, 0, node, undefined)
-  while (settler.pending.length) await Promise.all(settler.pending.splice(0))
-  return root
+  return finish()
 }
 
 /** A position's path without the templates on it, which stays the same when their text is edited. */

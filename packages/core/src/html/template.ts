@@ -138,20 +138,7 @@ export class Written {
 export function stringify(node: unknown): string {
   if (typeof node === 'string') return escapeHtml(node)
   if (typeof node === 'number') return `${node}`
-  if (node instanceof Template) {
-    const { analysis, values } = node
-    const { statics, holes } = analysis
-    let text = statics[0] as string
-    for (let i = 0; i < values.length; i++) {
-      const value = values[i]
-      const isContent = (holes[i] as Hole).kind === 'content'
-      if (isContent && typeof value === 'string') text += escapeHtml(value)
-      else if (isContent && (typeof value === 'number' || value instanceof Template)) text += stringify(value)
-      else text += stringifyHole(analysis, i, value)
-      text += statics[i + 1]
-    }
-    return text
-  }
+  if (node instanceof Template) return stringifyTemplate(node.analysis, node.analysis.statics, node.values)
   if (isNothing(node)) return ''
   if (node instanceof Raw || node instanceof Embedded) return node.text
   if (node instanceof Placeholder || node instanceof Promise) {
@@ -162,6 +149,30 @@ export function stringify(node: unknown): string {
     throw new TightwireError('invalid_template', `An object cannot be rendered: { ${Object.keys(node).join(', ')} }.`)
   }
   let text = ''
-  for (const item of node as Iterable<unknown>) text += stringify(item)
+  const items = Array.isArray(node) ? node : [...(node as Iterable<unknown>)]
+  for (let i = 0; i < items.length; i++) text += stringify(items[i])
+  return text
+}
+
+export function stringifyTemplate(analysis: Analysis, statics: string[], values: unknown[]): string {
+  const { holes } = analysis
+  let text = statics[0] as string
+  for (let i = 0; i < values.length; i++) {
+    const value = values[i]
+    const { kind, opening } = holes[i] as Hole
+    const plain = typeof value === 'string' ? escapeHtml(value) : typeof value === 'number' ? `${value}` : undefined
+    if (kind === 'content' && (plain !== undefined || value instanceof Template)) text += plain ?? stringify(value)
+    else if (opening && plain !== undefined) text += `${opening}${plain}"`
+    else if (
+      kind === 'literal' &&
+      typeof value === 'number' &&
+      value >= 0 &&
+      value < Infinity &&
+      !(holes[i] as Hole).attribute
+    )
+      text += plain
+    else text += stringifyHole(analysis, i, value)
+    text += statics[i + 1]
+  }
   return text
 }

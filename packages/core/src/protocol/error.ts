@@ -22,6 +22,7 @@ export type ErrorCode =
   | 'bad_response'
   | 'server_error'
   | 'unavailable'
+  | 'storage_full'
   // A mistake in the application's code.
   | 'invalid_definition'
   | 'invalid_config'

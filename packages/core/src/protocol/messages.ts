@@ -31,6 +31,8 @@ export interface Commit {
   aside?: boolean | undefined
   /** The commit only goes along with a parent's, and is skipped unless the parent hands it something new. */
   passive?: boolean | undefined
+  /** The page has the render that the snapshot names, so the reply may be a patch. */
+  patch?: boolean | undefined
   /** Children that the browser no longer has, to be mounted again. */
   lost?: string[] | undefined
 }
@@ -83,6 +85,8 @@ export interface Settings {
   /** The prefix of Tightwire's own URLs. */
   base: string
   dev?: boolean | undefined
+  /** How many files go at a time. */
+  parallel?: number | undefined
   /** The colour of the navigation's progress bar, or `false` for none. */
   progress?: string | false | undefined
   /** The limits on calls in a commit and on components in a request, where they are not the defaults. */

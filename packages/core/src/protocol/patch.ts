@@ -5,8 +5,10 @@
 export interface Patch {
   /** The element's tag, which the browser checks. */
   tag: string
-  /** Its new attributes, as HTML, if any changed. */
-  attributes?: string | undefined
+  /** The text and comments before it, as HTML, if they changed. */
+  lead?: string | undefined
+  /** Its new start tag, if an attribute changed. */
+  open?: string | undefined
   /** The number of items that it had, which the browser checks. */
   count?: number | undefined
   /** Its new items, if any changed. */

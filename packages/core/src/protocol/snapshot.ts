@@ -27,6 +27,8 @@ export interface Memo {
   listeners?: string[]
   /** `[id, root tag, island]` of each child, by key. */
   children?: Dict<[id: string, tag: string, island?: string]>
+  /** Names the render that goes with this snapshot, in the cache of whichever process made it. */
+  render?: string
   /** A digest of the code that rendered the children. */
   source?: string
   /** The islands on the page, by key. */

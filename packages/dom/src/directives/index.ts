@@ -9,6 +9,7 @@ import { teleport } from './teleport'
 import { dirty, loading, offline } from './toggles'
 import { transition } from './transition'
 import { init, intersect, poll } from './triggers'
+import { dropZone } from './upload'
 
 /** Attributes that other directives and the morph read. */
 const PASSIVE =
@@ -47,6 +48,7 @@ export function installDirectives(): Remover[] {
     teleport,
     transition,
     sort,
+    upload: dropZone,
     region,
   }
   return [

@@ -8,10 +8,11 @@ import {
   TYPING_DELAY,
 } from '@tightwire/core/client'
 import { overrideAttribute } from '../elements'
-import { after, guarded, hooks, listen } from '../runtime'
+import { after, guarded, listen } from '../runtime'
 import { type Control, isChoice, isTextLike, readControl, wasChanged, writeControl } from './controls'
 import { callOptions } from './evaluate'
 import { type DirectiveContext, durationIn } from './registry'
+import { bindFileInput } from './upload'
 
 const TRIGGERS = ['blur', 'change', 'enter']
 
@@ -98,8 +99,11 @@ export function model(context: DirectiveContext): void {
     if (isNew && live >= 0 && !sendOn.length) sendSoon()
   }
 
-  function show(): void {
+  const markValidity = (): void =>
     overrideAttribute(el, 'aria-invalid', component.errors.has(path) ? 'true' : undefined)
+
+  function show(): void {
+    markValidity()
     const value = component.input(path)
     const isSame = agreed && !isChoice(el) && !(el instanceof HTMLSelectElement) && equal(value, agreed[1])
     if (composing || isSame || isTouched()) return
@@ -110,7 +114,8 @@ export function model(context: DirectiveContext): void {
   // Alpine's bridge binds this one.
   if (el.hasAttribute('x-modelable')) return
   if (el.type === 'file') {
-    hooks.emit('model.file', { ...context, component, path })
+    context.effect(markValidity)
+    bindFileInput(context, component, path)
     return
   }
 

@@ -1,5 +1,5 @@
 import type { ClientComponent, Remover, Wire } from '@tightwire/core/client'
-import { placeIn, records } from '../elements'
+import { attributesOf, placeIn, records } from '../elements'
 import { guarded, hooks } from '../runtime'
 import { evaluate } from './evaluate'
 
@@ -61,7 +61,7 @@ function setUp(el: HTMLElement, directive: Directive, cleanups: Remover[]): void
 }
 
 /** Brings an element's directives in line with its attributes: new ones start, and changed or removed ones clean up. */
-export function syncDirectives(el: HTMLElement, restart?: string): void {
+export function syncDirectives(el: HTMLElement, attributes?: ReadonlyMap<string, string>, restart?: string): void {
   const record = records.get(el)
   if (!record) return
   for (const [raw, { value, cleanups }] of record.directives ?? []) {
@@ -69,10 +69,10 @@ export function syncDirectives(el: HTMLElement, restart?: string): void {
     record.directives?.delete(raw)
     for (const run of cleanups) guarded(el, run)
   }
-  if (!record.live || !el.hasAttributes()) return
-  for (const raw of el.getAttributeNames()) {
+  if (!record.live) return
+  for (const [raw, value] of attributes ?? attributesOf(el)) {
     if (!raw.startsWith('wire:') || raw === 'wire:key' || raw === 'wire:id' || record.directives?.has(raw)) continue
-    const entry = { value: el.getAttribute(raw) ?? '', cleanups: [] }
+    const entry = { value, cleanups: [] }
     record.directives ??= new Map()
     record.directives.set(raw, entry)
     guarded(el, () => setUp(el, parseDirective(raw, entry.value), entry.cleanups))
@@ -86,7 +86,7 @@ export function directive(name: string, handler: DirectiveHandler): Remover {
     if (next) handlers.set(name, next)
     else handlers.delete(name)
     if (records.get(document.body)?.live)
-      for (const el of document.querySelectorAll<HTMLElement>('*')) syncDirectives(el, name)
+      for (const el of document.querySelectorAll<HTMLElement>('*')) syncDirectives(el, undefined, name)
   }
   use(handler)
   return () => handlers.get(name) === handler && use(previous)

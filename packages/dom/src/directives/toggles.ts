@@ -1,8 +1,8 @@
 import {
+  type Activity,
   activeCalls,
   islandName,
   isTarget,
-  type PendingCall,
   parsePath,
   type Remover,
   type Target,
@@ -80,7 +80,7 @@ function declaredTargets({ el, component }: DirectiveContext): [Target[], except
 }
 
 /** The calls that `wire:loading` follows: its targets, else the element's own action or model, else its island or component. */
-function loadingFilter(context: DirectiveContext): (pending: PendingCall) => boolean {
+function loadingFilter(context: DirectiveContext): (pending: Activity) => boolean {
   const { el } = context
   const [targets, except] = declaredTargets(context) ?? []
   if (targets) return (pending) => isTarget(pending, targets) !== except

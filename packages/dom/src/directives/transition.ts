@@ -1,13 +1,21 @@
 import type { DirectiveContext } from './registry'
 
+/** The number of elements in the page that have `wire:transition`. */
+let count = 0
+
 export function transition({ el, directive, cleanup }: DirectiveContext): void {
   el.style.viewTransitionName = directive.expression ? CSS.escape(directive.expression) : 'match-element'
-  cleanup(() => el.style.removeProperty('view-transition-name'))
+  count++
+  cleanup(() => {
+    count--
+    el.style.removeProperty('view-transition-name')
+  })
 }
 
 /** Applies a change inside a view transition, if the old or the new markup asks for one and one would do no harm. */
 export function withTransition(root: Element, markup: string, change: () => void): Promise<unknown> | undefined {
-  const isWanted = markup.includes(' wire:transition') || root.matches('[wire\\:transition],:has([wire\\:transition])')
+  const isWanted =
+    markup.includes(' wire:transition') || (count > 0 && root.matches('[wire\\:transition],:has([wire\\:transition])'))
   // A transition draws above the top layer, so it would cover an open dialog.
   if (
     !isWanted ||

@@ -112,20 +112,25 @@ const SIGNATURES: ((el: Element) => string | undefined)[] = [
   kindOf,
 ]
 
-const hardKey = ({ nodes: [node] }: Item): string | undefined =>
+const keyOfItem = ({ nodes: [node] }: Item): string | undefined =>
   node ? (isElement(node) ? keyOf(node) : rangeKey(node)) : 'end'
 
-/** For each new item, the index of the old item that it is, or -1. A new item may be an old one itself. */
+/** For each new item, the index of the old item that it is, or -1. A new item may have the very nodes of an old one. */
 export function pair(from: Item[], to: Item[]): number[] {
-  const indexes = new Map(from.map((item, i) => [item, i]))
-  const sources = to.map((item) => indexes.get(item) ?? -1)
+  const indexes = new Map(from.map((item, i) => [item.nodes, i]))
+  const sources = to.map((item) => indexes.get(item.nodes) ?? -1)
   const taken = new Set(sources)
+  const keys = new Map<Item, string | undefined>()
+  const hardKey = (item: Item): string | undefined =>
+    (keys.has(item) ? keys : keys.set(item, keyOfItem(item))).get(item)
   const passes = [
     hardKey,
     ...SIGNATURES.map((sign) => (item: Item) => (hardKey(item) ? undefined : sign(item.nodes[0] as Element))),
   ]
   for (const sign of passes) {
     if (!sources.includes(-1)) break
+    // Keys are final, so the looser passes are only for items without one.
+    if (sign !== hardKey && to.every((item, i) => sources[i] !== -1 || hardKey(item))) break
     const free = new Map<string | undefined, number[]>()
     for (let i = from.length; i--; ) {
       const signature = taken.has(i) ? undefined : sign(from[i] as Item)

@@ -25,6 +25,16 @@ export function move(parent: Node, node: Node, before: Node | null): void {
   else parent.insertBefore(node, before)
 }
 
+/** Nodes as one fragment: the one that they were parsed into, if they are all that it has. */
+function gather(nodes: ChildNode[]): Node {
+  const home = nodes[0]?.parentNode
+  if (home instanceof DocumentFragment && home.childNodes.length === nodes.length && nodes.at(-1)?.parentNode === home)
+    return home
+  const fragment = document.createDocumentFragment()
+  for (const node of nodes) fragment.append(node)
+  return fragment
+}
+
 /** Whether two lists of children differ only in their text and attributes. */
 function isAligned(from: Element, to: Element): boolean {
   let [a, b] = [from.firstChild, to.firstChild]
@@ -150,6 +160,15 @@ export class Morph {
     return false
   }
 
+  /** Updates an element's attributes, and then its content by `inside`, as far as its directives and the hooks allow. */
+  shallow(el: HTMLElement, to: Element | undefined, inside: () => void): void {
+    if (!this.enter(el, to ?? el)) return
+    const keepsChildren = this.#keepsChildren
+    if (to && !this.#keepsAttributes) this.attributes(el, to)
+    this.#did('morph.updated', el)
+    if (!keepsChildren) inside()
+  }
+
   /** Replaces what is between the two comments of a range. */
   range(range: ChildNode[], content: ChildNode[]): void {
     const end = range.at(-1) as ChildNode
@@ -160,32 +179,43 @@ export class Morph {
   list(parent: Node, from: Item[], to: Item[], end: Node | null): void {
     const sources = pair(from, to)
     const [used, stay] = [new Set(sources), staying(sources)]
-    for (const [i, { lead, nodes }] of from.entries()) {
-      if (used.has(i) || !this.#allowed('morph.removing', nodes[0])) continue
-      for (const node of [...lead, ...nodes]) node.remove()
-      this.#did('morph.removed', nodes[0])
-    }
+    const removed = from.filter(({ nodes }, i) => !used.has(i) && this.#allowed('morph.removing', nodes[0]))
+    const count = removed.reduce((sum, { lead, nodes }) => sum + lead.length + nodes.length, 0)
+    // The browser is much quicker with one large change than with many small ones, here and for additions.
+    if (count > 1 && count === parent.childNodes.length) (parent as Element).replaceChildren()
+    else for (const { lead, nodes } of removed) for (const node of [...lead, ...nodes]) node.remove()
+    for (const { nodes } of removed) this.#did('morph.removed', nodes[0])
+
     const updates: [old: Item, item: Item][] = []
     const inserted: ChildNode[] = []
     let next = end
     for (let i = to.length; i--; ) {
       const [item, old] = [to[i] as Item, from[sources[i] as number]]
-      if (!old && !this.#allowed('morph.adding', item.nodes[0])) continue
+      if (!old) {
+        let first = i
+        while (first && sources[first - 1] === -1) first--
+        const run = to.slice(first, i + 1).filter(({ nodes }) => this.#allowed('morph.adding', nodes[0]))
+        const fragment = gather(run.flatMap(({ lead, nodes }) => [...lead, ...nodes]))
+        const start = fragment.firstChild ?? next
+        parent.insertBefore(fragment, next)
+        for (const { nodes } of run.reverse()) inserted.push(...nodes)
+        next = start
+        i = first
+        continue
+      }
       const sameLead =
-        old &&
-        (old === item ||
-          (old.lead.length === item.lead.length && old.lead.every((node, j) => node.isEqualNode(item.lead[j] as Node))))
-      const { nodes } = old ?? item
+        old === item ||
+        (old.lead.length === item.lead.length && old.lead.every((node, j) => node.isEqualNode(item.lead[j] as Node)))
+      const { nodes } = old
       const { lead } = sameLead ? old : item
       if (!stay.has(sources[i] as number))
         for (const node of [...(sameLead ? lead : []), ...nodes]) move(parent, node, next)
       if (!sameLead) {
-        for (const node of old?.lead ?? []) node.remove()
+        for (const node of old.lead) node.remove()
         for (const node of lead) parent.insertBefore(node, nodes[0] ?? next)
       }
       next = lead[0] ?? nodes[0] ?? next
-      if (!old) inserted.push(...nodes)
-      else if (old !== item) updates.push([old, item])
+      if (nodes !== item.nodes) updates.push([old, item])
     }
     for (const node of inserted.reverse()) {
       if (isElement(node)) this.added.push(node)

@@ -19,7 +19,7 @@ function hiddenSlotsOf(component: ClientComponent): Map<string, string | ChildNo
 const parseAttributes = (html = ''): Element => parseIn(null, `<p${html}>`)[0] as Element
 
 /** Adds a parent's attributes to a child's root as the server does, or with `add` false, takes them off. */
-function forward(root: Element, attributes: string | undefined, add: boolean): void {
+export function forward(root: Element, attributes: string | undefined, add: boolean): void {
   for (const attribute of attributes ? parseAttributes(attributes).attributes : []) {
     const { name, value } = attribute
     const own = root.getAttribute(name) ?? ''
@@ -39,7 +39,7 @@ function forward(root: Element, attributes: string | undefined, add: boolean): v
 }
 
 /** An element with the attributes that the server last gave another. */
-export function servedCopy(el: Element): Element {
+function servedCopy(el: Element): Element {
   const served = records.get(el)?.served ?? attributesOf(el)
   return parseAttributes(
     [...served]
@@ -108,8 +108,8 @@ const identityOf = (el: Element): string | undefined => keyOf(el) ?? anchorOf(el
 function reuse(morph: Morph, survivors: Element[]): void {
   const gone = new Map(survivors.filter((el) => !el.isConnected).map((el) => [identityOf(el), el]))
   const selector = `[wire\\:id]:not([wire\\:snapshot])${gone.size ? ',[wire\\:region],input,select,textarea' : ''}`
-  for (const root of morph.added.splice(0)) {
-    for (const el of [...(root.matches(selector) ? [root] : []), ...root.querySelectorAll(selector)]) {
+  for (const root of new Set(morph.added.splice(0).map((el) => el.parentElement ?? el))) {
+    for (const el of root.querySelectorAll(selector)) {
       if (records.has(el)) continue
       const id = el.getAttribute('wire:id')
       const isReplaced = el.closest('[wire\\:replace],[wire\\:replace\\.self]')
@@ -153,7 +153,7 @@ export function update(component: ClientComponent, change: (morph: Morph) => voi
   })
   morph.finish()
   // Without moveBefore, a move takes the focus away. The control keeps its selection by itself.
-  if (focused?.isConnected && document.activeElement === document.body)
+  if (focused?.isConnected && focused !== document.body && document.activeElement === document.body)
     (focused as HTMLElement).focus({ preventScroll: true })
   hooks.emit('morphed', { el: component.el, component })
 }

@@ -9,7 +9,7 @@ import { mutate } from '../tree'
 export interface Page {
   head: Element[]
   body: HTMLElement
-  attributes: Map<string, string>
+  attributes: ReadonlyMap<string, string>
   title: string
   /** The tag of the user that its components were made for. It is `null` if it has none. */
   user: string | undefined | null

@@ -1,13 +1,15 @@
 import { Readable } from 'node:stream'
 import { bodyTooLarge, type Incoming, isStream, type Outgoing } from './incoming'
 
-export function fromRequest(request: Request): Incoming {
+export function fromRequest(request: Request, address?: string): Incoming {
   const { pathname, search, host, protocol } = new URL(request.url)
   return {
     method: request.method,
     url: pathname + search,
     encrypted: protocol === 'https:',
+    address,
     node: undefined,
+    stream: () => Readable.from((request.body ?? []) as AsyncIterable<Uint8Array>, { objectMode: false }),
     header: (name) => request.headers.get(name) ?? (name === 'host' ? host : undefined),
     async body(limit) {
       const chunks: Uint8Array[] = []

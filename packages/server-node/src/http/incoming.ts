@@ -1,4 +1,5 @@
 import type { IncomingMessage } from 'node:http'
+import type { Readable } from 'node:stream'
 import { overLimit } from '@tightwire/core/host'
 
 /** A request, from either kind of host. A `Request` is slow to build, so one is made only when asked for. */
@@ -7,10 +8,13 @@ export interface Incoming {
   /** The path and query. */
   readonly url: string
   readonly encrypted: boolean
+  /** The address of the other end of the connection. */
+  readonly address: string | undefined
   readonly node: IncomingMessage | undefined
   header(name: string): string | undefined
   /** The body as text, or as what a parser in front of us has made of it. It fails once it exceeds `limit` bytes. */
   body(limit: number): Promise<string | { parsed: unknown }>
+  stream(): Readable
   request(origin: string): Request
   /** Calls back if the browser goes before the response is complete. */
   onGone(listener: () => void): void

@@ -1,4 +1,5 @@
 import type { IncomingMessage, ServerResponse } from 'node:http'
+import { Readable } from 'node:stream'
 import { pipeline } from 'node:stream/promises'
 import type { TLSSocket } from 'node:tls'
 import { malformed } from '@tightwire/core/host'
@@ -22,6 +23,15 @@ export class NodeIncoming implements Incoming {
 
   get encrypted(): boolean {
     return !!(this.node.socket as TLSSocket | undefined)?.encrypted
+  }
+
+  get address(): string | undefined {
+    return this.node.socket?.remoteAddress
+  }
+
+  /** A stream of its own, so that a reader which stops early leaves the connection open for its answer. */
+  stream(): Readable {
+    return Readable.from(this.node.iterator({ destroyOnReturn: false }), { objectMode: false })
   }
 
   header(name: string): string | undefined {
@@ -67,17 +77,20 @@ export class NodeIncoming implements Incoming {
 }
 
 export async function respond(response: ServerResponse, { status, headers, body }: Outgoing): Promise<void> {
-  const { 'set-cookie': cookie, ...rest } = headers
+  const cookie = headers['set-cookie']
   // A host's middleware may have set cookies of its own.
-  if (cookie) response.appendHeader('set-cookie', cookie)
+  if (cookie) {
+    response.appendHeader('set-cookie', cookie)
+    delete headers['set-cookie']
+  }
   if (!isStream(body)) {
-    if (status !== 204 && status !== 304) rest['content-length'] = `${Buffer.byteLength(body ?? '')}`
+    if (status !== 204 && status !== 304) headers['content-length'] = `${Buffer.byteLength(body ?? '')}`
     // The rest of a body that was too large is not worth waiting for.
-    if (status === 413) rest.connection = 'close'
-    response.writeHead(status, rest).end(body)
+    if (status === 413) headers.connection = 'close'
+    response.writeHead(status, headers).end(body)
     return
   }
-  response.writeHead(status, rest).flushHeaders()
+  response.writeHead(status, headers).flushHeaders()
   // A browser that has gone is no fault, and a source that fails has reported that itself.
   await pipeline(body, response).catch(() => {})
 }

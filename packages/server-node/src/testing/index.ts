@@ -12,6 +12,7 @@ import type { Dict, ErrorBag, Typed, Untyped, Wire, WritablePath, WritableValue 
 import { load } from '@tightwire/core/client'
 import { type TestDownload, type TestOptions, TestPage } from './page'
 
+export { fakeFile } from './files'
 export type { TestDownload, TestOptions }
 
 type Types<D> = D extends AnyComponent ? D['~types'] : Untyped['~types'] & { serverState: Dict; serverComputed: Dict }
@@ -129,6 +130,12 @@ export class TestComponent<D extends Typed = Untyped> {
     return result.catch((error) =>
       error instanceof TightwireError && error.code === 'validation' ? undefined : Promise.reject(error),
     ) as never
+  }
+
+  /** Uploads files to a field. One that is refused leaves its message in `errors`. */
+  async upload(path: WritablePath<D>, ...files: File[]): Promise<void> {
+    this.#component.$wire.$uploadMultiple(path, files)
+    await this.#page.settle()
   }
 
   /** Sends an event from this component to the page. */

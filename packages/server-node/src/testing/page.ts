@@ -14,10 +14,14 @@ import {
 } from '@tightwire/core'
 import { type Dict, decode, type Effects, type Success } from '@tightwire/core/client'
 import { type Download, type Feature, type Instance, withRootAttributes } from '@tightwire/core/host'
+import { createUploader } from '@tightwire/core/uploader'
 import { createSigner } from '../keys'
 import { memoryBus } from '../memory-bus'
 import { memoryStore } from '../memory-store'
 import type { Plugin } from '../options'
+import { uploadsFeature } from '../uploads/feature'
+import { type UploadOptions, Uploads } from '../uploads/uploads'
+import { directTransfer, scratchDisk } from './files'
 import { cut, type Markup } from './markup'
 
 export interface TestOptions {
@@ -31,6 +35,8 @@ export interface TestOptions {
   components?: readonly AnyComponent[]
   /** Give two tests one store, and they share cached values and the session, as two page loads would. */
   store?: Store
+  /** The default storage is a folder that is deleted when the process ends. */
+  uploads?: UploadOptions
   translate?: Translate
   plugins?: readonly Plugin[]
 }
@@ -91,7 +97,7 @@ export class TestPage {
       components: options.components,
       translate: options.translate,
       dev: true,
-      features: [recorder, ...(options.plugins ?? []).map((plugin) => plugin['~feature'])],
+      features: [uploadsFeature, recorder, ...(options.plugins ?? []).map((plugin) => plugin['~feature'])],
     })
     const transport = memoryTransport(
       this.server,
@@ -113,6 +119,9 @@ export class TestPage {
       url: () => this.url.pathname + this.url.search,
       report: (error) => this.faults.push(error),
     })
+    const uploads = new Uploads(this.server, { ...options.uploads, storage: options.uploads?.storage ?? scratchDisk })
+    const upload = createUploader(directTransfer(uploads, () => this.server.userTag(this.visit())))
+    this.client.upload = (...args) => this.track(upload(...args))
     const { hooks } = this.client
     hooks.on('render', ({ component, reply }) => this.render(component, reply))
     hooks.on('request', ({ onStream }) =>

@@ -5,6 +5,7 @@ import { downloads } from './download'
 import { events } from './events'
 import { forms } from './forms'
 import { nesting } from './nesting'
+import { patching } from './patching'
 import { push } from './push'
 import { redirects } from './redirect'
 import { session } from './session'
@@ -26,4 +27,5 @@ export const builtInFeatures: readonly Feature[] = [
   downloads,
   streaming,
   push,
+  patching,
 ]

@@ -152,7 +152,7 @@ export class Children {
       }
       if (!isNothing(content))
         rendered[name] = stringify(
-          (await settle(html`${content}`, this.parent, { path: `${key}/${name}`, ambiguous: false, island }))[0],
+          (await settle(html`${content}`, this.parent, { path: `${key}/${name}`, ambiguous: false, island })).tree,
         )
     }
     return rendered

@@ -55,7 +55,7 @@ export class Islands {
     const content = await this.definitionOf(memo.name).render(instance.scope, decode(memo.params))
     // What is added has places of its own, so that its children are not taken for those of the last addition.
     const path = `island:${key}${mode === 'morph' ? '' : `+${memo.additions}`}`
-    return stringify((await settle(html`${content}`, instance, { path, ambiguous: false, island: key }))[0])
+    return stringify((await settle(html`${content}`, instance, { path, ambiguous: false, island: key })).tree)
   }
 
   async place(name: string, placement: IslandPlacement, position: Position): Promise<Embedded> {

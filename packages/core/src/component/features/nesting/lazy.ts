@@ -5,7 +5,7 @@ import type { Commit } from '../../../protocol/messages'
 import type { SnapshotData } from '../../../protocol/snapshot'
 import { decode } from '../../../protocol/values'
 import type { Instance } from '../../instance'
-import { identify, mount, type Outcome } from '../../kernel'
+import { describe, mount, type Outcome } from '../../kernel'
 import type { ParsedProps } from '../../props'
 import type { ChildOptions } from './children'
 
@@ -22,10 +22,10 @@ export async function standIn(
   }
   instance.memo.slots = instance.handed?.slots
   const content = (await instance.plan.placeholder?.({ props: decode(encoded) })) ?? html`<div aria-busy="true"></div>`
-  const [tree] = await settle(content, instance)
+  const render = await settle(content, instance)
   return {
-    data: { ...identify(instance), props: encoded, state: {}, memo: instance.memo },
-    render: { tree },
+    data: describe(instance, encoded, {}),
+    render,
     results: [],
   }
 }

@@ -7,7 +7,17 @@ import type { Instance } from '../../instance'
 import { leafAt } from '../../plan'
 
 /** The kinds of rule that a value can break. docs/validation.md gives the default message of each. */
-export type Rule = Misfit | 'min' | 'max' | 'length' | 'step' | 'email' | 'url' | 'format' | 'custom'
+export type Rule = Misfit | 'min' | 'max' | 'length' | 'step' | 'email' | 'url' | 'format' | 'custom' | FileRule
+type FileRule =
+  | 'fileTooLarge'
+  | 'fileTooSmall'
+  | 'fileType'
+  | 'dimensions'
+  | 'fileCount'
+  | 'fileIncomplete'
+  | 'fileGone'
+  | 'uploadRate'
+  | 'uploadSpace'
 
 /** A broken rule, as message functions and `translate` see it. */
 export interface Problem {
@@ -15,14 +25,16 @@ export interface Problem {
   path: string
   label: string
   /** The bound of `min`, `max`, `length` and `step`. */
-  limit?: number | bigint | Date | undefined
+  limit?: number | bigint | Date | string | undefined
+  /** The name of the file that was refused. */
+  file?: string | undefined
   /** What the bound counts: `string`, `array`, `number`, `date` and so on. */
   of?: string | undefined
   /** The message that would be shown. */
   message: string
 }
 
-/** Messages by rule. In a string, `{label}` and `{limit}` are filled in. */
+/** Messages by rule. In a string, `{label}`, `{limit}` and `{file}` are filled in. */
 export type Messages = { [R in Rule]?: string | ((problem: Problem) => string) }
 
 /** Gets the last word on each message. Returning nothing keeps it. */
@@ -32,7 +44,10 @@ export type Translate = (
 ) => string | undefined
 
 /** A broken rule, before it is put into words. `message` is set when its author wrote one. */
-export type Breach = Pick<Problem, 'rule' | 'limit' | 'of'> & { exclusive?: boolean; message?: string | undefined }
+export type Breach = Pick<Problem, 'rule' | 'limit' | 'of' | 'file'> & {
+  exclusive?: boolean
+  message?: string | undefined
+}
 
 /** What zod is told to use as its default message, so that an author's own can be told from it. */
 export const NO_MESSAGE = '\0'
@@ -59,6 +74,7 @@ function classify(issue: z.core.$ZodIssue, value: unknown): Breach {
     }
   }
   if (isBlank) return { rule: 'required' }
+  if (issue.code === 'custom' && issue.params?.rule === 'fileGone') return { rule: 'fileGone' }
   if (issue.code === 'invalid_type') return { rule: issue.expected === 'int' ? 'integer' : 'type' }
   if (issue.code === 'not_multiple_of') return { rule: 'step', limit: issue.divisor }
   if (issue.code === 'invalid_value') return { rule: 'option' }
@@ -86,6 +102,15 @@ const DEFAULTS: Record<Exclude<Rule, 'min' | 'max' | 'length'>, string> = {
   url: '{label} must be a valid URL.',
   format: '{label} is not in the right format.',
   custom: '{label} is not valid.',
+  fileTooLarge: '{file} is larger than {limit}.',
+  fileTooSmall: '{file} is smaller than {limit}.',
+  fileType: '{file} is not of an accepted type ({limit}).',
+  dimensions: '{file} must be an image {limit}.',
+  fileCount: '{file} is one too many: the most is {limit}.',
+  fileIncomplete: '{file} did not arrive whole. Upload it again.',
+  fileGone: '{label} is no longer there. Upload it again.',
+  uploadRate: '{file} must wait: at most {limit} files can be sent in a minute.',
+  uploadSpace: 'There is no room for {file} just now. Try again later.',
 }
 
 function defaultMessage({ rule, of, limit, exclusive }: Breach): string {
@@ -121,17 +146,20 @@ function labelOf(instance: Instance, path: Keys): string {
 
 /** Puts a broken rule into words: the author's own, else the field's for that rule, else the default. Then it is translated. */
 export function messageFor(instance: Instance, path: Keys, breach: Breach): string {
-  const { rule, limit, of } = breach
+  const { rule, limit, of, file } = breach
   const label = labelOf(instance, path)
   const shown = limit instanceof Date ? limit.toISOString().replace('T00:00:00.000Z', '') : `${limit}`
   const fill = (text: string): string =>
-    text.replace(/\{(label|limit)\}/g, (_, name) => (name === 'label' ? label : shown))
+    text.replace(/\{(label|limit|file)\}/g, (_, name) =>
+      name === 'label' ? label : name === 'file' ? (file ?? label) : shown,
+    )
   const problem: Problem = {
     rule,
     path: formatPath(path),
     label,
     limit,
     of,
+    file,
     message: breach.message ?? fill(defaultMessage(breach)),
   }
   const replacement = breach.message === undefined ? leafAt(instance.plan, path)?.options.messages?.[rule] : undefined
