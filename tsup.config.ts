@@ -6,6 +6,7 @@ export default defineConfig({
     testing: 'packages/server-node/src/testing/index.ts',
     fake: 'packages/server-node/src/fake/index.ts',
     s3: 'packages/server-node/src/s3/index.ts',
+    redis: 'packages/server-node/src/redis/index.ts',
     core: 'packages/core/src/index.ts',
     dom: 'packages/dom/src/index.ts',
     react: 'packages/react/src/index.ts',

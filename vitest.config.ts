@@ -27,7 +27,12 @@ export default defineConfig({
         typecheck: { enabled: true, include: ['packages/*/test/**/*.test-d.ts'] },
       }),
       project({ name: 'browser', include: ['test/browser/**/*.test.ts'] }),
-      project({ name: 'package', include: ['test/package/**/*.test.ts'], testTimeout: 400_000, hookTimeout: 400_000 }),
+      project({
+        name: 'package',
+        include: ['test/{package,soak}/**/*.test.ts'],
+        testTimeout: 400_000,
+        hookTimeout: 400_000,
+      }),
     ],
   },
 })

@@ -27,6 +27,7 @@ export {
   type UrlOptions,
 } from './component/field'
 export { type Form, type FormHandle, form } from './component/form'
+export type { Middleware } from './component/middleware'
 export { type RecordOptions, type RecordSchema, record } from './component/schema/record'
 export type { FieldChange, ReadScope, Scope } from './component/scope'
 export { type Html, html, raw } from './html/template'

@@ -1,5 +1,5 @@
 import type { Remover, TightwireError } from '@tightwire/core/client'
-import { announce, client, hooks } from './runtime'
+import { announce, client, hooks, listen } from './runtime'
 
 /** Set once the server has said that this page cannot go on. Polling stops for good. */
 export const page = { expired: false }
@@ -21,12 +21,16 @@ function showNotice(text: string, label: string, act: () => void): void {
 
 const loadDevTools = (): Promise<typeof import('./dev')> => import('./dev')
 
-function onFailure(error: TightwireError): void {
-  const isExpiry = error.status === 419 || error.status === 401 || error.code === 'forbidden'
+/** Whether a failure means that nothing on this page will work until it is loaded again. A guard may refuse one action only. */
+const endsPage = ({ status, message }: TightwireError, background: boolean): boolean =>
+  status === 419 || status === 401 || (status === 403 && background) || message.includes('limits.failedSignatures')
+
+function onFailure(error: TightwireError, background: boolean): void {
   console.error(error)
-  if (isExpiry && error.status !== 403) {
+  if (endsPage(error, background && error.code !== 'locked_field')) {
     const isFirst = !page.expired
     page.expired = true
+    client.saveAll()
     if (isFirst && announce(document, 'tightwire:expired', { error }))
       showNotice('This page has expired.', 'Reload', () => location.reload())
   } else if (announce(document, 'tightwire:error', { error })) {
@@ -41,7 +45,8 @@ function onFailure(error: TightwireError): void {
 export function installFailures(): Remover[] {
   page.expired = false
   return [
-    hooks.on('failure', ({ error }) => onFailure(error)),
+    hooks.on('failure', ({ error, background }) => onFailure(error, background)),
+    listen(window, 'online', () => hooks.emit('online')),
     hooks.on(
       'element.error',
       ({ el, error }) => client.settings.dev && loadDevTools().then((tools) => tools.showError(error, el)),

@@ -52,7 +52,8 @@ export interface Hooks extends ClientHooks {
 
 /** The page's one client. */
 export const client = /* @__PURE__ */ createClient({
-  transport: (request, options) => fetchTransport(`${client.settings.base}/commit`, request, options),
+  transport: (request, options) =>
+    fetchTransport(`${client.settings.base}/commit`, request, options, client.settings.timeout),
   clock: { after },
   url: () => location.pathname + location.search,
   report: (error) => console.error(error),

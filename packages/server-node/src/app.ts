@@ -1,63 +1,53 @@
-import {
-  createServer as createHttpServer,
-  type Server as HttpServer,
-  type IncomingMessage,
-  type ServerResponse,
-} from 'node:http'
-import { type AnyComponent, createServer, type InputOf, type Server, TightwireError } from '@tightwire/core'
+import type { Server as HttpServer, ServerResponse } from 'node:http'
+import { type AnyComponent, type Context, type Server, TightwireError } from '@tightwire/core'
 import type { Dict } from '@tightwire/core/client'
-import type { CachedRender } from '@tightwire/core/host'
-import { LRUCache } from 'lru-cache'
+import type { App, HostOptions, MountArguments, MountOptions } from './app-types'
 import { scriptTags, serveAsset } from './assets'
 import { handleCommits, json } from './commits'
+import { createCoreServer } from './core-server'
 import { compress, isWorthCompressing } from './http/compress'
 import { fromRequest, toResponse } from './http/fetch'
 import { type Incoming, type Outgoing, pathOf } from './http/incoming'
 import { NodeIncoming, respond } from './http/node'
-import { createSigner, resolveSecrets } from './keys'
-import { memoryBus } from './memory-bus'
-import { memoryStore } from './memory-store'
+import { Lifetime } from './lifetime'
+import { channels } from './observe'
 import type { AppOptions } from './options'
 import { checkOrigin } from './origin'
-import { defaultLayout, errorPage, type Page, type PageOptions, renderPage } from './pages'
+import {
+  defaultLayout,
+  errorPage,
+  type Page,
+  type PageOptions,
+  PRIVATE,
+  redirectTo,
+  renderPage,
+  routeOf,
+} from './pages'
 import { PushConnections } from './push'
 import { compileRoute } from './routes'
-import { uploadsFeature } from './uploads/feature'
 import { receiveBytes, servePreview } from './uploads/routes'
 import { Uploads } from './uploads/uploads'
 import { HttpVisit } from './visit'
 
-export interface MountOptions {
-  /** The request for the page: a `Request`, or Node's own. It gives the component its context, URL and session. */
-  request?: Request | IncomingMessage
-}
-
-type MountArguments<D extends AnyComponent> =
-  Record<string, never> extends InputOf<D>
-    ? [props?: InputOf<D>, options?: MountOptions]
-    : [props: InputOf<D>, options?: MountOptions]
-
-/** A set of components and pages, and the endpoints that the browser talks to. */
-export interface App {
-  /** Serves a component at a path. `:name` and `*name` in the path become its props. */
-  page<D extends AnyComponent>(path: string, definition: D, options?: PageOptions<D>): App
-  /** Answers a web-standard request, with 404 if it is not the app's. */
-  readonly fetch: (request: Request) => Promise<Response>
-  /** Answers a Node request. One that is not the app's goes to `next`, or gets 404. */
-  readonly node: (request: IncomingMessage, response: ServerResponse, next?: (error?: unknown) => void) => void
-  /** Starts an HTTP server. */
-  listen(port?: number, host?: string): Promise<HttpServer>
-  /** A component's HTML, for a page that another server renders. */
-  mount<D extends AnyComponent>(definition: D, ...rest: MountArguments<D>): Promise<string>
-  /** The tags that load Tightwire, for the head of such a page. */
-  scripts(options?: { nonce?: string }): string
-  /** Sends an event to the components that subscribe to a channel, on every open page. */
-  broadcast(channel: string, event: string, payload?: unknown): Promise<void>
-  /** Drops every cached computed value that has one of these tags. */
-  forgetTag(...tags: string[]): Promise<void>
-}
-
 const NOT_FOUND = { code: 'not_found', message: 'There is no such page.', status: 404 } as const
+
+type Handler = (visit: HttpVisit) => Promise<Outgoing>
+
+const givenContext = (host: HostOptions | undefined): { context: Context } | undefined =>
+  host && Object.hasOwn(host, 'context') ? (host as { context: Context }) : undefined
+
+/** Keeps a host's page out of shared caches, unless the host has said otherwise, and gives it the session's cookie. */
+function markResponse(response: ServerResponse | Headers, visit: HttpVisit): void {
+  const { cookie } = visit
+  visit.cookie = undefined
+  if (response instanceof Headers) {
+    if (!response.has('cache-control')) response.set('cache-control', PRIVATE)
+    if (cookie) response.append('set-cookie', cookie)
+  } else if (!response.headersSent) {
+    if (!response.hasHeader('cache-control')) response.setHeader('cache-control', PRIVATE)
+    if (cookie) response.appendHeader('set-cookie', cookie)
+  }
+}
 
 class NodeApp implements App {
   private readonly server: Server
@@ -65,6 +55,7 @@ class NodeApp implements App {
   private readonly base: string
   private readonly uploads: Uploads
   private readonly push = new PushConnections()
+  private readonly lifetime = new Lifetime(() => this.push.closeAll())
   private readonly pages: Page[] = []
   /** Components that are mounted for one request share its visit, and so its context and session. */
   private readonly visits = new WeakMap<object, Promise<HttpVisit>>()
@@ -74,50 +65,32 @@ class NodeApp implements App {
     if (!/^(\/[\w.~-]+)*$/.test(basePath)) {
       throw new TightwireError('invalid_config', `basePath must be a path such as /shop, not "${given.basePath}".`)
     }
-    const options = { ...given, basePath }
-    const dev = options.dev ?? /^(|development|test)$/.test(process.env.NODE_ENV ?? '')
-    const { onError = (error) => console.error(error), renderCache: renderBytes = 64 * 1024 * 1024 } = options
-    this.options = options
+    this.options = { ...given, basePath }
     this.base = `${basePath}/_tightwire`
-    this.server = createServer({
-      signer: createSigner(resolveSecrets(options.secret, dev)),
-      store: options.store ?? memoryStore(),
-      bus: options.bus ?? memoryBus(),
-      renders:
-        renderBytes > 0
-          ? new LRUCache<string, CachedRender>({ maxSize: renderBytes, sizeCalculation: ({ bytes }) => bytes })
-          : undefined,
-      progress: options.progress,
-      components: options.components,
-      limits: options.limits,
-      dev,
-      base: this.base,
-      sessionSeconds: options.session?.seconds,
-      translate: options.translate,
-      onError,
-      features: [uploadsFeature, ...(options.plugins ?? []).map((plugin) => plugin['~feature'])],
-    })
-    this.server.settings.parallel = options.uploads?.parallel
-    this.uploads = new Uploads(this.server, options.uploads)
+    this.server = createCoreServer(this.options, this.base)
+    this.uploads = new Uploads(this.server, given.uploads)
   }
 
   page<D extends AnyComponent>(path: string, definition: D, options: PageOptions<D> = {}): App {
     const plan = this.server.register(definition)
     const { match, names } = compileRoute(path)
-    const stray =
-      typeof options.props === 'function' ? undefined : names.find((name) => !Object.hasOwn(plan.props, name))
-    if (stray) {
-      throw new TightwireError(
-        'invalid_config',
-        `The route ${path} has "${stray}", which is not a prop of component "${plan.name}".`,
-      )
+    const isUsedElsewhere = typeof options.props === 'function' || options.middleware?.length
+    const stray = !isUsedElsewhere && names.find((name) => !Object.hasOwn(plan.props, name))
+    const unknown = options.middleware?.find((name) => !Object.hasOwn(this.options.middleware ?? {}, name))
+    if (stray || unknown) {
+      const problem = stray
+        ? `has "${stray}", which is not a prop of component "${plan.name}"`
+        : `names "${unknown}", which is not in createApp({ middleware })`
+      throw new TightwireError('invalid_config', `The route ${path} ${problem}.`)
     }
     this.pages.push({ match, definition, options: options as PageOptions })
     return this
   }
 
-  readonly fetch = async (request: Request): Promise<Response> =>
-    toResponse((await this.route(fromRequest(request))) ?? errorPage(NOT_FOUND), request.method)
+  readonly fetch: App['fetch'] = async (request, host) => {
+    const incoming = fromRequest(request, typeof host?.address === 'string' ? host.address : undefined)
+    return toResponse((await this.route(incoming, host)) ?? errorPage(NOT_FOUND), request.method)
+  }
 
   readonly node: App['node'] = (request, response, next) => {
     const answer = this.route(new NodeIncoming(request, response))
@@ -128,21 +101,33 @@ class NodeApp implements App {
   }
 
   listen(port = 3000, host?: string): Promise<HttpServer> {
-    const server = createHttpServer(this.node)
-    return new Promise((resolve, reject) => {
-      server.once('error', reject).listen(port, host, () => resolve(server.off('error', reject)))
-    })
+    return this.lifetime.listen(this.node, port, host)
   }
 
-  async mount<D extends AnyComponent>(definition: D, ...[props, options]: MountArguments<D>): Promise<string> {
-    const request = options?.request ?? new Request(`http://localhost${this.options.basePath}/`)
-    let visit = this.visits.get(request)
-    if (!visit) {
+  async close(): Promise<void> {
+    this.uploads.stopSweeping()
+    await this.lifetime.close()
+  }
+
+  async mount<D extends AnyComponent>(definition: D, ...[props, given]: MountArguments<D>): Promise<string> {
+    const options: MountOptions = given ?? {}
+    const {
+      request = new Request(`http://localhost${this.options.basePath}/`),
+      response = (request as { res?: ServerResponse }).res,
+    } = options
+    let visiting = this.visits.get(request)
+    if (!visiting) {
       const incoming = 'rawHeaders' in request ? new NodeIncoming(request) : fromRequest(request)
-      visit = new HttpVisit(incoming, this.options, false).identify()
-      this.visits.set(request, visit)
+      visiting = new HttpVisit(incoming, this.options, !!response, givenContext(options)).identify()
+      this.visits.set(request, visiting)
     }
-    return (await this.server.mount(definition, (props ?? {}) as Dict, await visit)).html
+    const visit = await visiting
+    const route = routeOf(options.middleware, options.params)
+    const { html } = await this.traced(definition, () =>
+      this.server.mount(definition, (props ?? {}) as Dict, visit, { route }),
+    )
+    if (response) markResponse(response, visit)
+    return html
   }
 
   scripts(options?: { nonce?: string }): string {
@@ -157,53 +142,72 @@ class NodeApp implements App {
     return this.server.forgetTag(...tags)
   }
 
+  private traced<T>(definition: AnyComponent, run: () => Promise<T>): Promise<T> {
+    return channels.mount.tracePromise(run, { component: definition?.name }) as unknown as Promise<T>
+  }
+
+  /** Tightwire's own endpoints, by what follows their base. */
+  private endpoint(name: string): Handler | undefined {
+    const { server, options, uploads } = this
+    if (name.startsWith('upload/')) return (visit) => receiveBytes(uploads, visit, name.slice('upload/'.length))
+    if (name.startsWith('preview/')) return (visit) => servePreview(uploads, visit, name.slice('preview/'.length))
+    if (name !== 'commit' && name !== 'push') return
+    return (visit) => {
+      if (visit.incoming.method !== 'POST')
+        throw new TightwireError('method_not_allowed', 'This endpoint takes a POST.', { status: 405 })
+      checkOrigin(visit, options.origins)
+      if (name === 'commit') return handleCommits(server, visit, this.lifetime)
+      if (this.lifetime.closing)
+        return Promise.resolve(json(503, { error: { code: 'unavailable', message: 'The server is shutting down.' } }))
+      return this.push.open(server, visit)
+    }
+  }
+
   /** Finds what answers a request. It returns nothing, at once, for one that is not ours. */
-  private route(incoming: Incoming): Promise<Outgoing> | Outgoing | undefined {
+  private route(incoming: Incoming, host?: HostOptions): Promise<Outgoing> | Outgoing | undefined {
     const { server, options, base } = this
     const path = pathOf(incoming.url)
     const isRead = incoming.method === 'GET' || incoming.method === 'HEAD'
-    if (path === `${base}/commit` || path === `${base}/push`) {
-      return this.answer(incoming, true, (visit) => {
-        if (incoming.method !== 'POST')
-          throw new TightwireError('method_not_allowed', 'This endpoint takes a POST.', { status: 405 })
-        checkOrigin(visit, options.origins)
-        return path.endsWith('push') ? this.push.open(server, visit) : handleCommits(server, visit)
-      })
+    if (path.startsWith(`${base}/`)) {
+      const name = path.slice(base.length + 1)
+      const handler = this.endpoint(name)
+      return handler ? this.answer(incoming, host, true, handler) : isRead ? serveAsset(incoming, name) : undefined
     }
-    const [, kind, token = ''] =
-      (path.startsWith(base) && /^\/(upload|preview)\/(.+)/.exec(path.slice(base.length))) || []
-    if (kind)
-      return this.answer(incoming, true, (visit) =>
-        (kind === 'upload' ? receiveBytes : servePreview)(this.uploads, visit, token),
-      )
     if (!isRead || !`${path}/`.startsWith(`${options.basePath}/`)) return
-    if (path.startsWith(`${base}/`)) return serveAsset(incoming, path.slice(base.length + 1))
     for (const page of this.pages) {
       const params = page.match(path.slice(options.basePath?.length) || '/')
       if (!params) continue
-      return this.answer(incoming, false, async (visit) => {
+      return this.answer(incoming, host, false, async (visit) => {
         this.visits.set((await visit.identify()).request, Promise.resolve(visit))
         const shell = { layout: options.layout ?? defaultLayout, scripts: scriptTags(base, options) }
-        return renderPage(server, page, params, visit, shell)
+        return this.traced(page.definition, () => renderPage(server, page, params, visit, shell))
       })
     }
   }
 
   private async answer(
     incoming: Incoming,
+    host: HostOptions | undefined,
     asJson: boolean,
-    handle: (visit: HttpVisit) => Promise<Outgoing>,
+    handle: Handler,
   ): Promise<Outgoing> {
-    const visit = new HttpVisit(incoming, this.options, true)
+    const visit = new HttpVisit(incoming, this.options, true, givenContext(host))
     let outgoing: Outgoing
+    this.lifetime.begin()
     try {
       outgoing = await handle(visit)
     } catch (thrown) {
       const error = this.server.failure(thrown, visit)
-      outgoing = asJson ? json(error.status ?? 500, { error }) : errorPage(error)
+      outgoing = asJson
+        ? json(error.status ?? 500, { error })
+        : error.redirect
+          ? redirectTo(error.redirect, visit)
+          : errorPage(error)
     }
+    this.lifetime.end()
     visit.canSetCookie = false
     if (visit.cookie) outgoing.headers['set-cookie'] = visit.cookie
+    if (this.lifetime.closing && incoming.node?.httpVersionMajor === 1) outgoing.headers.connection = 'close'
     return this.options.compress !== false && isWorthCompressing(outgoing) ? compress(incoming, outgoing) : outgoing
   }
 }

@@ -4,6 +4,7 @@ import type { Server } from '@tightwire/core'
 import { FRAMES_TYPE, type Frame } from '@tightwire/core/client'
 import { type Handled, malformed } from '@tightwire/core/host'
 import { type Body, bodyTooLarge, type Incoming, type Outgoing, UNBUFFERED } from './http/incoming'
+import type { Lifetime } from './lifetime'
 import type { HttpVisit } from './visit'
 
 export const json = (status: number, body: unknown): Outgoing => ({
@@ -54,7 +55,7 @@ const streamed = (status: number, body: Body): Outgoing => ({
 })
 
 /** Answers a commit request. If an action streams, the response begins there and then. */
-export async function handleCommits(server: Server, visit: HttpVisit): Promise<Outgoing> {
+export async function handleCommits(server: Server, visit: HttpVisit, lifetime: Lifetime): Promise<Outgoing> {
   const body = await readJson(visit.incoming, server.limits.body)
   const report = (error: unknown): unknown => server.failure(error, visit)
   await visit.identify()
@@ -63,6 +64,8 @@ export async function handleCommits(server: Server, visit: HttpVisit): Promise<O
     let drained: Promise<void> | undefined
     const emit = (frame: Frame): Promise<void> | undefined => {
       if (!output) {
+        // The action goes on after its response has begun, and a shutdown waits for it.
+        lifetime.begin()
         output = new PassThrough()
         // The headers go now, so this is the last chance to set the cookie.
         visit.session(true)
@@ -83,7 +86,10 @@ export async function handleCommits(server: Server, visit: HttpVisit): Promise<O
     server
       .handle(body, visit, emit)
       .then((handled) => {
-        if (output) return pipeline(frames(handled, report), output).catch(() => {})
+        if (output)
+          return pipeline(frames(handled, report), output)
+            .catch(() => {})
+            .finally(() => lifetime.end())
         resolve(
           handled.downloads.length
             ? streamed(handled.status, frames(handled, report))

@@ -96,13 +96,14 @@ export function createSigner(secrets: readonly string[]): Signer {
     },
     decrypt(text) {
       const bytes = Buffer.from(text, 'base64url')
-      for (const key of keysFor('secret-field')) {
+      for (const [age, key] of keysFor('secret-field').entries()) {
         try {
           const decipher = createDecipheriv('aes-256-gcm', key, bytes.subarray(0, IV_BYTES), {
             authTagLength: TAG_BYTES,
           })
           decipher.setAuthTag(bytes.subarray(-TAG_BYTES))
-          return Buffer.concat([decipher.update(bytes.subarray(IV_BYTES, -TAG_BYTES)), decipher.final()]).toString()
+          const plain = Buffer.concat([decipher.update(bytes.subarray(IV_BYTES, -TAG_BYTES)), decipher.final()])
+          return { text: plain.toString(), isNewestKey: age === 0 }
         } catch {
           // It was encrypted with another of the keys, or with none.
         }

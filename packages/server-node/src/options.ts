@@ -1,6 +1,7 @@
 import type { IncomingMessage } from 'node:http'
-import type { AnyComponent, Bus, Context, Html, Limits, Store, Translate } from '@tightwire/core'
+import type { AnyComponent, Bus, Context, Html, Limits, Middleware, Store, Translate } from '@tightwire/core'
 import type { Awaitable, Feature } from '@tightwire/core/host'
+import type { CommitMiddleware } from './observe'
 import type { UploadOptions } from './uploads/uploads'
 
 export interface LayoutParts {
@@ -31,6 +32,16 @@ export interface AppOptions {
   context?: (request: Request, host: { node: IncomingMessage | undefined }) => Awaitable<Context>
   /** Names the signed-in user. A snapshot works only for the user that it was made for. */
   identify?: (context: Context) => Awaitable<string | number | bigint | null | undefined>
+  /** Checks that a page or `app.mount` names. Each runs again on every request of those components. */
+  middleware?: Record<string, Middleware>
+  /** Wraps every commit, outermost first, to log or to refuse it. */
+  commitMiddleware?: readonly CommitMiddleware[]
+  /** Change it to make the pages of earlier releases reload. */
+  release?: string
+  /** How many seconds a page may go unused before it must reload. The default is no limit. */
+  maxAge?: number
+  /** How many seconds the browser waits for a silent server. The default is 30. */
+  timeout?: number
   layout?: Layout
   /** The URL of your own browser bundle, which calls `start()`. It is loaded in place of the prebuilt script. */
   entry?: string

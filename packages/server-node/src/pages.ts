@@ -1,7 +1,7 @@
 import { STATUS_CODES } from 'node:http'
 import { type AnyComponent, type Context, type Html, html, type InputOf, raw, type Server } from '@tightwire/core'
 import { type Dict, type Failure, NAVIGATE_HEADER, REDIRECT_HEADER } from '@tightwire/core/client'
-import { type Awaitable, settle, stringify } from '@tightwire/core/host'
+import { type Awaitable, type Route, runMiddleware, settle, stringify } from '@tightwire/core/host'
 import type { Outgoing } from './http/incoming'
 import type { Layout } from './options'
 import type { Matcher } from './routes'
@@ -17,6 +17,8 @@ export interface PageOptions<D extends AnyComponent = AnyComponent> {
         computed: D['~types']['serverComputed']
         context: Context
       }) => Awaitable<string>)
+  /** Names from `createApp({ middleware })`. They run now, and again on every request of this component and its children. */
+  middleware?: readonly string[]
   /** Replaces the app's layout. */
   layout?: Layout
   /** Props besides the route's parameters. */
@@ -45,7 +47,11 @@ ${content}
 </html>`
 
 /** A page holds snapshots, which are one user's. It is not `no-store`, which would disable the back/forward cache. */
-const PAGE_HEADERS = { 'content-type': 'text/html; charset=utf-8', 'cache-control': 'private, no-cache' }
+export const PRIVATE = 'private, no-cache'
+const PAGE_HEADERS = { 'content-type': 'text/html; charset=utf-8', 'cache-control': PRIVATE }
+
+export const routeOf = (middleware: readonly string[] = [], params: Record<string, string> = {}): Route | undefined =>
+  middleware.length ? { middleware: [...middleware], params } : undefined
 
 /** A URL as a header can hold it. */
 const toLocation = (url: string): string =>
@@ -64,13 +70,16 @@ export async function renderPage(
   shell: { layout: Layout; scripts: Html },
 ): Promise<Outgoing> {
   const { context } = visit
+  const route = routeOf(options.middleware, params)
+  // Nothing of the page runs for someone whom its middleware refuses, its `props` included.
+  if (route) await runMiddleware(server, visit, route)
   const more = (
     typeof options.props === 'function'
       ? await options.props({ params, request: visit.request, context })
       : options.props
   ) as Dict
   const fromRoute = Object.keys(params).filter((name) => !Object.hasOwn(more ?? {}, name))
-  const mounted = await server.mount(definition, { ...params, ...more }, visit, { fromRoute })
+  const mounted = await server.mount(definition, { ...params, ...more }, visit, { fromRoute, route })
   if (mounted.redirect) return redirectTo(mounted.redirect.url, visit)
   const title =
     typeof options.title === 'function'

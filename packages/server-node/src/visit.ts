@@ -23,6 +23,8 @@ export class HttpVisit implements Visit {
     private readonly options: AppOptions,
     /** Whether there is a response that can still take a cookie. */
     public canSetCookie: boolean,
+    /** A context that the host has made, in place of the app's own. */
+    private readonly given?: { context: Context },
   ) {
     this.url = incoming.url
     const name = `${this.cookieName}=`
@@ -37,7 +39,8 @@ export class HttpVisit implements Visit {
   /** Runs the app's `context` and `identify`. */
   async identify(): Promise<this> {
     const { context, identify } = this.options
-    if (context) this.context = await context(this.request, { node: this.incoming.node })
+    if (this.given) this.context = this.given.context
+    else if (context) this.context = await context(this.request, { node: this.incoming.node })
     const user = identify && (await identify(this.context))
     this.user = user == null ? undefined : `${user}`
     return this

@@ -25,11 +25,18 @@ test('the script does not grow', async () => {
   expect(script + navigate + uploads + push).toBeLessThanOrEqual(42 * 1024)
 })
 
-test.each([[undefined, 'gzip', 'gzip'], [undefined, 'gzip;q=0', null], [false, 'gzip', null]])('with compress: %s, a large reply to %j is encoded as %s', async (compress, accepted, encoding) => {
+test.each([
+  [undefined, 'gzip', 'gzip'],
+  [undefined, 'gzip;q=0', null],
+  [false, 'gzip', null],
+])('with compress: %s, a large reply to %j is encoded as %s', async (compress, accepted, encoding) => {
   const { app, snapshot } = await mounted(table(100).definition, { compress })
   const response = await app.fetch(commitRequest({ commits: [{ snapshot }] }, { 'accept-encoding': accepted }))
   const bytes = Buffer.from(await response.arrayBuffer())
-  expect([response.headers.get('content-encoding'), JSON.parse(`${encoding ? gunzipSync(bytes) : bytes}`).replies.length]).toEqual([encoding, 1])
+  expect([
+    response.headers.get('content-encoding'),
+    JSON.parse(`${encoding ? gunzipSync(bytes) : bytes}`).replies.length,
+  ]).toEqual([encoding, 1])
 })
 
 test('the render cache keeps within its bound, and a miss is a whole render', async () => {
@@ -42,8 +49,13 @@ test('the render cache keeps within its bound, and a miss is a whole render', as
 
 test('the difference between two snapshots always gives the new one', async () => {
   const app = quietApp()
-  const Text = component('text').state({ lines: field(z.array(z.string()), []) }).render(() => html`<p></p>`)
-  const line = fc.oneof(fc.constantFrom('a'.repeat(40), 'the same long line, again and again', '😀'.repeat(30)), fc.string({ unit: 'binary', maxLength: 60 }))
+  const Text = component('text')
+    .state({ lines: field(z.array(z.string()), []) })
+    .render(() => html`<p></p>`)
+  const line = fc.oneof(
+    fc.constantFrom('a'.repeat(40), 'the same long line, again and again', '😀'.repeat(30)),
+    fc.string({ unit: 'binary', maxLength: 60 }),
+  )
   let { snapshot } = await mounted(Text)
   app.page('/', Text)
   await fc.assert(

@@ -65,6 +65,7 @@ export function call(
   while (args.length && args.at(-1) === undefined) args.pop()
   const options = {
     ...callOptions,
+    once: action?.once,
     async: callOptions.async || action?.async,
     renderless: callOptions.renderless || action?.renderless,
   }
@@ -73,7 +74,7 @@ export function call(
   if (!action && name[0] !== '$') {
     const error = new TightwireError('unknown_action', `Component "${component.name}" has no action "${name}".`)
     pending.end(error)
-    client.hooks.emit('failure', { error, component })
+    client.hooks.emit('failure', { error, component, background: false })
   } else if (
     (component.stopped && !options.parting) ||
     (options.poll &&

@@ -8,8 +8,9 @@ import { dispatch, installEvents } from './events'
 import type { ClientHooks } from './hooks'
 import { installLazy } from './lazy'
 import { installModels } from './model'
-import { installPersistence, Records } from './persistence'
+import { installPersistence, Records, savedFields } from './persistence'
 import { type CallOptions, SYNC } from './queue'
+import { installRetries } from './retry'
 import { Scheduler } from './scheduler'
 import type { Uploader } from './upload-types'
 import { magics } from './wire'
@@ -38,7 +39,7 @@ export class Client {
     this.report = report
     this.records = storage && new Records(storage)
     this.hooks = new Emitter(report)
-    for (const install of [installLazy, installModels, installEvents, installPersistence]) install(this)
+    for (const install of [installRetries, installLazy, installModels, installEvents, installPersistence]) install(this)
   }
 
   /** Notes the definitions and the settings that came with a render. */
@@ -79,6 +80,11 @@ export class Client {
     component.parent?.children.delete(component)
     component.events.emit('stop')
     this.scheduler.wake(component)
+  }
+
+  /** Saves what the user has entered in every component, from now on, because the page is about to be loaded again. */
+  saveAll(): void {
+    for (const component of this.components.values()) savedFields.get(component)?.activate()
   }
 
   dispatch(event: Dispatch, source?: ClientComponent): void {

@@ -128,8 +128,10 @@ export interface ClientHooks {
   /** The effects of a mount or a reply, once its HTML is shown. */
   effect(event: { component: ClientComponent; effects: Effects }): void
   dispatch(event: Dispatched): void
-  /** A commit failed, and no interceptor prevented the default. */
-  failure(event: { error: TightwireError; component: ClientComponent }): void
+  /** A commit failed, and no interceptor prevented the default. It is `background` if the user called no action in it. */
+  failure(event: { error: TightwireError; component: ClientComponent; background: boolean }): void
+  /** The network is back, so whatever is waiting to try again does so now. The host emits this. */
+  online(): void
   /** The browser wrote a field. */
   edit(event: { component: ClientComponent; path: Keys }): void
   /** Something was read through `$wire`. `read` gives its current value, and `key` names it. */

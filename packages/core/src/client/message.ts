@@ -57,7 +57,7 @@ export class Message {
     readonly lane: string,
   ) {
     const { queue, client, snapshot, merges, lost } = component
-    ;({ edits: this.edits, calls: this.calls } = queue.next(lane, client.settings.calls ?? 50))
+    ;({ edits: this.edits, calls: this.calls } = queue.next(lane, client.settings))
     this.events = new Emitter(client.report)
     for (const entry of lane ? this.calls : [...this.edits, ...this.calls]) entry.message = this
     component.lanes.set(lane, this)
@@ -78,6 +78,9 @@ export class Message {
       merges: merges.length ? merges : undefined,
       updates,
       calls,
+      receipt: actions.some(({ options }) => options.once)
+        ? `${Math.random()}`.slice(2) + actions[0]?.order
+        : undefined,
       aside: !!lane || undefined,
       passive: !(updates.length + calls.length) || undefined,
       lost: lost.length ? lost.splice(0) : undefined,
@@ -160,12 +163,14 @@ export class Message {
     component.queue.remove(
       (entry) => this.edits.includes(entry as Edit) && !!error.path && startsWith(error.path, (entry as Edit).path),
     )
+    const background = this.calls.every(({ name, options }) => name[0] === '$' || options.poll)
     const isHandled = announce(error, (name, event) => {
       this.events.emit(name, event)
       for (const pending of this.calls) pending.events.emit(name, event)
     })
     this.#finish((pending) => pending.end(error))
-    if (!prevented && !isHandled && !this.payload.passive) component.client.hooks.emit('failure', { error, component })
+    if (!prevented && !isHandled && !this.payload.passive)
+      component.client.hooks.emit('failure', { error, component, background })
   }
 
   /** Gives up on the reply. The server may still run the calls. */

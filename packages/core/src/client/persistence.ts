@@ -46,7 +46,7 @@ export class Records {
 /** The saved fields of one component. They are saved once a region of it asks for that, or once a record is found. */
 export class SavedFields {
   readonly key: string
-  active = false
+  #active = false
   readonly #component: ClientComponent
   readonly #records: Records
   readonly #mounted: Dict
@@ -92,13 +92,17 @@ export class SavedFields {
         component.set(name, field[1], { live: field[2] })
     }
     this.#last = saved
-    this.active = true
+    this.activate()
+  }
+
+  activate(): void {
+    this.#active = true
     this.save()
   }
 
   save(): void {
     const component = this.#component
-    if (!this.active || component.queue.calls.some(({ options }) => options.optimistic)) return
+    if (!this.#active || component.queue.calls.some(({ options }) => options.optimistic)) return
     const fields: Dict<SavedField> = {}
     for (const name of this.#names) {
       const path = parsePath(name)

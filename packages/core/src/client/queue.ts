@@ -1,4 +1,4 @@
-import type { IslandMode } from '../protocol/messages'
+import type { IslandMode, Settings } from '../protocol/messages'
 import { type Keys, relocate, setIn, startsWith } from '../protocol/paths'
 import type { Dict } from '../protocol/values'
 import type { Emitter } from './emitter'
@@ -29,6 +29,8 @@ export interface CallOptions {
   /** The name or the key of the island that the call renders, in place of the whole component. */
   island?: string | undefined
   mode?: IslandMode | undefined
+  /** The action is marked `once`. */
+  once?: boolean | undefined
   /** Goes even if its component has been removed. */
   parting?: boolean | undefined
   /** Goes in a request of its own. */
@@ -92,20 +94,25 @@ export class Queue {
   }
 
   /** What the next commit of a lane carries. It stops at an edit that follows a call, which must not see that edit. */
-  next(lane: string, maxCalls: number): { edits: Edit[]; calls: PendingCall[] } {
+  next(
+    lane: string,
+    { calls: maxCalls = 50, updates: maxEdits = 1000 }: Settings,
+  ): { edits: Edit[]; calls: PendingCall[] } {
     const edits: Edit[] = []
     const calls: PendingCall[] = []
     let actions = 0
     for (const entry of this.entries) {
       if (isEdit(entry)) {
-        if (actions) break
+        if (actions || edits.length === maxEdits) break
         edits.push(entry)
       } else if (entry.lane === lane && !entry.message) {
         if (entry.name === SYNC) calls.push(entry)
         else if (!entry.held) {
           // Each addition to an island needs a render of its own.
           const isAddition = /pend$/.test(entry.options.mode ?? '')
-          if (actions === maxCalls || (isAddition && actions)) break
+          // A call that may be sent again shares a commit with no call that may not.
+          const isOtherKind = calls.some((other) => other.name !== SYNC && !other.options.once !== !entry.options.once)
+          if (actions === maxCalls || (isAddition && actions) || isOtherKind) break
           calls.push(entry)
           actions = isAddition ? maxCalls : actions + 1
         }

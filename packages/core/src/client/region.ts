@@ -81,7 +81,7 @@ export class Region {
     this.#saved = name === undefined ? name : savedFields.get(component)
     this.#key = `${this.#saved?.key}:${name}`
     if (this.#saved) {
-      this.#saved.active = true
+      this.#saved.activate()
       this.local = component.client.records?.read(this.#key) ?? {}
     }
   }

@@ -5,9 +5,13 @@ import { Emitter } from './emitter'
 import type { TransportResult } from './environment'
 import type { Failed, RequestEvents } from './hooks'
 import { announce, type Message } from './message'
+import { backOff, isGatewayError, MAX_REPEATS } from './retry'
 
 const toError = ({ code, message, ...details }: Failure): TightwireError =>
   new TightwireError(code, message, { ...details, stack: details.stack ?? message })
+
+const notOurs = (status: number): TightwireError =>
+  new TightwireError('bad_response', `The response, with status ${status}, is not Tightwire's.`, { status })
 
 /** `respond`, `succeed` and `fail`, in terms of the longer names. */
 function shorthands(events: Pick<Emitter<RequestEvents>, 'on'>, responded: 'onResponse' | 'onFinish') {
@@ -33,7 +37,7 @@ export async function send(client: Client, all: Message[]): Promise<void> {
     )
     return info
   })
-  const messages = all.filter(({ done }) => !done)
+  let messages = all.filter(({ done }) => !done)
   if (!messages.length) return
 
   const events = new Emitter<RequestEvents>(client.report)
@@ -53,7 +57,7 @@ export async function send(client: Client, all: Message[]): Promise<void> {
       for (const pending of message.calls) pending.events.emit('onSend')
       if (!message.payload.passive) message.component.changed()
     }
-    const result = await (async () =>
+    const post = async (): Promise<TransportResult> =>
       client.transport(payload, {
         headers: request.headers,
         onCancel: (listener) => events.on('onCancel', listener),
@@ -61,8 +65,28 @@ export async function send(client: Client, all: Message[]): Promise<void> {
           events.emit('onStream', frame)
           for (const message of messages) message.receive(frame)
         },
-      }))().catch((cause: unknown) => new TightwireError('network', 'The server could not be reached.', { cause }))
-    if (!isOver()) await receive(client, messages, events, result)
+      })
+    for (let tries = 0; !isOver(); tries++) {
+      const result = await post().catch(
+        (cause: unknown) => new TightwireError('network', 'The server could not be reached.', { cause }),
+      )
+      if (isOver()) break
+      const lost =
+        result instanceof TightwireError
+          ? result
+          : isGatewayError(result.status) && (result.body?.error ? toError(result.body.error) : notOurs(result.status))
+      const isRepeatable = (message: Message): unknown => !message.done && message.payload.receipt
+      if (!lost || tries === MAX_REPEATS || !messages.some(isRepeatable)) {
+        await receive(client, messages, events, result)
+        break
+      }
+      // The commits with a receipt go again just as they were, with the children that only went along.
+      for (const message of messages)
+        if (!message.done && !message.payload.passive && !isRepeatable(message)) message.fail(lost, false)
+      messages = messages.filter(({ done }) => !done)
+      payload.commits = messages.map((message) => message.payload)
+      await new Promise<void>((resolve) => backOff(client, tries, resolve))
+    }
   }
   events.emit('onFinish')
 }
@@ -77,7 +101,7 @@ async function receive(
   let replies: Reply[] = []
   let prevented = false
   if (!(result instanceof TightwireError)) {
-    const { status, body, redirect } = result
+    const { status, body, redirect = body?.error?.redirect } = result
     events.emit('onResponse', { status })
     if (body) {
       events.emit('onParsed', { status, body })
@@ -86,8 +110,7 @@ async function receive(
     }
     if (body?.error) error = toError(body.error)
     else if (body && replies.length === messages.length) events.emit('onSuccess', { status, body })
-    else
-      error = new TightwireError('bad_response', `The response, with status ${status}, is not Tightwire's.`, { status })
+    else error = notOurs(status)
     if (redirect) {
       let follow = true
       prevented = true
@@ -96,7 +119,10 @@ async function receive(
       }
       events.emit('onRedirect', { url: redirect, preventDefault })
       const { component } = messages[0] as Message
-      if (follow) client.hooks.emit('effect', { component, effects: { redirect: { url: redirect } } })
+      if (follow) {
+        client.saveAll()
+        client.hooks.emit('effect', { component, effects: { redirect: { url: redirect } } })
+      }
     }
   }
   if (error && announce(error, (name, event) => events.emit(name, event))) prevented = true

@@ -25,6 +25,8 @@ export interface ActionOptions<S = never, Args extends unknown[] = unknown[]> {
   renderless?: boolean
   /** Runs beside the component's queue: it neither waits for other calls nor holds them up. */
   async?: boolean
+  /** The browser sends it again after a network failure, and the server runs it only once. */
+  once?: boolean
   /** Runs before the action, with the same arguments. Returning `false` refuses the commit with 403. */
   guard?: (scope: S, ...args: Args) => unknown
 }

@@ -23,7 +23,7 @@ export interface Signer {
   verify(purpose: string, text: string, signature: string): boolean
   encrypt(text: string): string
   /** Returns nothing for text that no known key encrypted. */
-  decrypt(text: string): string | undefined
+  decrypt(text: string): { text: string; isNewestKey: boolean } | undefined
   /** A collision-resistant hash of letters, digits, `-` and `_`, which does not depend on the keys. */
   digest(text: string): string
   /** An unguessable id of letters, digits, `-` and `_`. */
@@ -72,10 +72,28 @@ export interface Limits {
   depth: number
   /** The calls in one commit. */
   calls: number
+  /** The updates in one commit. */
+  updates: number
+  /** The largest index of a list in an update's path. */
+  listIndex: number
+  /** The requests that one user, or else one address, may send in a minute. */
+  requestsPerMinute: number
+  /** The snapshots with a wrong signature that one address may send in ten minutes. */
+  failedSignatures: number
   /** The components that one request may update. */
   components: number
   /** How deep components may be nested in each other. */
   nesting: number
 }
 
-export const DEFAULT_LIMITS: Limits = { body: 1024 * 1024, depth: 32, calls: 50, components: 200, nesting: 50 }
+export const DEFAULT_LIMITS: Limits = {
+  body: 1024 * 1024,
+  depth: 32,
+  calls: 50,
+  updates: 1000,
+  listIndex: 100_000,
+  requestsPerMinute: Infinity,
+  failedSignatures: 10,
+  components: 200,
+  nesting: 50,
+}

@@ -138,6 +138,8 @@ export class Instance {
   /** The commit that is being applied. There is none during a mount. */
   commit: Commit | undefined
   handed: Handed | undefined
+  /** Its snapshot was made for a definition that declared something else. */
+  outdated = false
   skipRender = false
   /** Only parts of the component are to be rendered, by the features that own them, and not its template. */
   partial = false

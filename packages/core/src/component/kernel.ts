@@ -169,7 +169,17 @@ async function finish(instance: Instance, results: Result[]): Promise<Outcome> {
 /** The instance as a snapshot holds it. */
 export function describe(instance: Instance, props = instance.encodedProps, state = sealState(instance)): SnapshotData {
   const { id, plan, server, visit, memo } = instance
-  return { id, name: plan.name, user: server.userTag(visit), props, state, memo }
+  return {
+    id,
+    name: plan.name,
+    user: server.userTag(visit),
+    release: server.options.release,
+    types: plan.types,
+    at: Math.floor(server.now() / 1000),
+    props,
+    state,
+    memo,
+  }
 }
 
 /** Runs a phase's steps in order. It returns a promise only if one of them does, because most phases are empty. */

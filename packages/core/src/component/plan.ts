@@ -10,7 +10,7 @@ import { Form } from './form'
 import type { Feature, Phase, Step } from './instance'
 import { isAdapted } from './schema/adapters'
 import type { Schema } from './schema/infer'
-import { contains, shapeOf } from './schema/type'
+import { contains, shapeOf, signatureOf } from './schema/type'
 
 /** A field, at the top of the state or inside a form. */
 export interface Leaf {
@@ -32,9 +32,11 @@ export interface Plan extends Blueprint {
   meta: Meta
   /** A digest of the render function's text. */
   source: string
+  /** A digest of the types of its props and fields, and of what the browser is told. */
+  types: string
 }
 
-const PASSWORD = /pass(word|code|phrase|wd)|^pass$|^pwd$/i
+export const PASSWORD = /pass(word|code|phrase|wd)|^pass$|^pwd$/i
 
 /** Whether the browser may save a field, which it does not for one that is or holds a password. */
 function persists({ path, schema, options, locked }: Leaf): boolean {
@@ -75,6 +77,7 @@ function metaOf(blueprint: Blueprint, leaves: Leaf[]): Meta {
       arity: parameters.length,
       async: options.async,
       renderless: options.renderless,
+      once: options.once,
     })),
     persist: leaves.filter(persists).map((leaf) => leaf.name),
     url: url.length ? url : undefined,
@@ -114,9 +117,15 @@ export function createPlan(blueprint: Blueprint, features: readonly Feature[], d
       prop instanceof Reactive ? [name, prop.follows, true] : [name, prop, false],
     ),
     steps: {},
+    types: '',
     source: digest(`${blueprint.render}`).slice(0, 6),
     meta: metaOf(blueprint, leaves),
   }
+  const schemas = [...plan.propSchemas, ...leaves.map(({ name, schema }) => [name, schema] as const)]
+  plan.types = digest(JSON.stringify([plan.meta, schemas.map(([name, schema]) => [name, signatureOf(schema)])])).slice(
+    0,
+    8,
+  )
   const add = (phase: Phase, step: Step): void => {
     plan.steps[phase] = [...(plan.steps[phase] ?? []), step]
   }

@@ -4,8 +4,8 @@ import type { Instance } from './instance'
 import type { Plan } from './plan'
 import { admit, isAdapted, toHeld, toSeen } from './schema/adapters'
 import { fits } from './schema/convert'
-import { type Adapter, typeOf } from './schema/type'
-import { expired } from './state'
+import { type Adapter, contains, typeOf } from './schema/type'
+import { expired, reopen } from './state'
 
 export interface ParsedProps {
   encoded: Dict<Json>
@@ -48,8 +48,11 @@ export async function openProps(instance: Instance, encoded: Dict<Json>, given?:
       if (problem) throw expired(instance.plan.name, `it lacks the prop "${name}"`)
       json = encode(toSeen(schema, value), name)
     }
-    instance.encodedProps[name] = json
-    instance.props[name] = isAdapted(schema) ? await toHeld(schema, decode(json), instance, load) : decode(json)
+    // A transform's result has no schema to be checked against.
+    const isTransformed = instance.outdated && contains(schema, (type) => type.transformed === true)
+    const seen = isTransformed ? decode(json) : reopen(instance, schema, json, name)
+    instance.encodedProps[name] = instance.outdated ? encode(seen, name) : json
+    instance.props[name] = isAdapted(schema) ? await toHeld(schema, seen, instance, load) : seen
   }
   Object.freeze(instance.props)
 }

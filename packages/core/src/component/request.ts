@@ -26,6 +26,8 @@ function checkCommit(commit: unknown, limits: Limits): void {
   if (!Array.isArray(updates) || !Array.isArray(calls)) throw malformed('updates and calls must be lists')
   if (!isTextList(merges) || !isTextList(lost)) throw malformed('merges and lost children must be lists of text')
   if (calls.length > limits.calls) throw overLimit('calls', `A commit has more than ${limits.calls} calls`)
+  if (updates.length > limits.updates) throw overLimit('updates', `A commit has more than ${limits.updates} updates`)
+  if (commit.receipt !== undefined && !isText(commit.receipt)) throw malformed('a receipt must be text')
   if (commit.passive && updates.length + calls.length) throw malformed('a passive commit has no updates or calls')
   for (const update of updates) {
     if (!Array.isArray(update) || !isTextList(update[0]) || !update[0].length) throw malformed('an update needs a path')

@@ -1,7 +1,7 @@
 import { type Failure, TightwireError } from '../protocol/error'
-import type { CommitResponse, Effects, Frame, Reply, Settings } from '../protocol/messages'
+import type { Commit, CommitResponse, Effects, Frame, Reply, Settings, Success } from '../protocol/messages'
 import { suggest } from '../protocol/nearest'
-import type { SnapshotData } from '../protocol/snapshot'
+import type { Route, SnapshotData } from '../protocol/snapshot'
 import type { Dict } from '../protocol/values'
 import { abort } from './abort'
 import type { Blueprint } from './blueprint'
@@ -16,9 +16,11 @@ import { prepareBroadcast } from './features/push'
 import type { Translate } from './features/validation/messages'
 import { Exchange, type Feature, Instance, scopePrototype } from './instance'
 import * as kernel from './kernel'
+import { type Middleware, runMiddleware } from './middleware'
 import { mountedHtml } from './output'
 import { createPlan, type Plan } from './plan'
 import { parseProps } from './props'
+import { countFailedSignature, countRequest } from './rates'
 import { applyCommit } from './reply'
 import { checkRequest } from './request'
 import { openSnapshot } from './signing'
@@ -30,7 +32,6 @@ export interface ServerOptions {
   bus?: Bus | undefined
   /** Recent renders, so that a reply can be the difference from one. Without it, replies hold whole renders. */
   renders?: RenderCache | undefined
-  progress?: Settings['progress']
   components?: readonly AnyComponent[] | undefined
   limits?: Partial<Limits> | undefined
   /** Puts the message and the stack of a thrown error in its reply. */
@@ -40,6 +41,15 @@ export interface ServerOptions {
   /** How long an unused session lasts. */
   sessionSeconds?: number | undefined
   translate?: Translate | undefined
+  /** A snapshot of another release is refused. */
+  release?: string | undefined
+  /** A snapshot that is older than this many seconds is refused. */
+  maxAge?: number | undefined
+  middleware?: Dict<Middleware> | undefined
+  /** Settings for the browser's side. */
+  browser?: Pick<Settings, 'progress' | 'parallel' | 'timeout'> | undefined
+  /** Wraps each commit, once its snapshot is verified and its middleware has let it in. */
+  around?: ((instance: Instance, commit: Commit, run: () => Promise<Success>) => Promise<Reply>) | undefined
   /** The time in milliseconds. The default is `Date.now`. */
   now?: (() => number) | undefined
   /** Hears of each fault: an error that is not the request's own doing. */
@@ -50,6 +60,7 @@ export interface ServerOptions {
 
 export interface MountOptions {
   fromRoute?: string[]
+  route?: Route | undefined
 }
 
 export interface Mounted {
@@ -84,13 +95,14 @@ export class Server {
     this.limits = { ...DEFAULT_LIMITS, ...options.limits }
     this.dev = !!options.dev
     this.now = options.now ?? (() => Date.now())
-    const { calls, components } = options.limits ?? {}
+    const { calls, updates, components } = options.limits ?? {}
     this.settings = {
       base: options.base ?? '/_tightwire',
       dev: this.dev || undefined,
       calls,
+      updates,
       components,
-      progress: options.progress,
+      ...options.browser,
     }
     this.features = [...builtInFeatures, ...(options.features ?? [])]
     this.scopePrototype = scopePrototype(this.features)
@@ -123,10 +135,17 @@ export class Server {
   }
 
   /** Creates a component and renders it. A prop in `fromRoute` that is not valid is a 404, not a fault. */
-  async mount(definition: AnyComponent, props: Dict, visit: Visit, { fromRoute }: MountOptions = {}): Promise<Mounted> {
+  async mount(
+    definition: AnyComponent,
+    props: Dict,
+    visit: Visit,
+    { fromRoute, route }: MountOptions = {},
+  ): Promise<Mounted> {
     const plan = this.register(definition)
     const instance = new Instance(new Exchange(this, visit), plan, this.signer.randomId())
     instance.types = { [plan.name]: plan.meta }
+    instance.memo.route = route
+    if (route) await runMiddleware(this, visit, route)
     const parsed = await parseProps(plan, props).catch((error: TightwireError) =>
       fromRoute?.includes(error.path?.[0] as string) ? abort(404, 'There is no such page.') : Promise.reject(error),
     )
@@ -142,6 +161,7 @@ export class Server {
     try {
       const request = checkRequest(body, this.limits)
       visit.url = request.url
+      if (this.limits.requestsPerMinute < Infinity) await countRequest(this, visit)
       // Parents come before their children, which may be handed new props.
       for (const commit of request.commits) {
         const files = exchange.downloads.length
@@ -149,7 +169,8 @@ export class Server {
           replies.push(await applyCommit(exchange, commit))
         } catch (error) {
           for (const download of exchange.downloads.splice(files)) download.discard()
-          replies.push({ error: this.failure(error, visit) })
+          const isForged = error instanceof TightwireError && error.code === 'invalid_snapshot'
+          replies.push({ error: this.failure((isForged && (await countFailedSignature(this, visit))) || error, visit) })
         }
       }
     } catch (error) {
@@ -166,13 +187,20 @@ export class Server {
     }
   }
 
-  /** Verifies a snapshot, and makes the instance that it is for. */
-  open(exchange: Exchange, snapshot: string, merges?: string[]): [Instance, SnapshotData] {
+  /** Verifies a snapshot, runs its page's middleware, and makes the instance that it is for. */
+  async open(exchange: Exchange, snapshot: string, merges?: string[]): Promise<[Instance, SnapshotData]> {
     const saved = openSnapshot(this.signer, snapshot, merges)
+    const { release, maxAge = Infinity } = this.options
     const plan = this.plans.get(saved.name)?.plan
     if (!plan) throw expired(saved.name, 'this app has no such component')
+    if (saved.release !== release) throw expired(saved.name, 'it is from another release')
+    if (this.now() / 1000 - saved.at > maxAge + 1) throw expired(saved.name, `it is more than ${maxAge} seconds old`)
+    // The middleware comes first, so that someone who has signed out is sent to sign in.
+    if (saved.memo.route) await runMiddleware(this, exchange.visit, saved.memo.route, saved.name)
     if (saved.user !== this.userTag(exchange.visit)) throw expired(saved.name, 'it was made for another user')
-    return [new Instance(exchange, plan, saved.id), saved]
+    const instance = new Instance(exchange, plan, saved.id)
+    instance.outdated = saved.types !== plan.types
+    return [instance, saved]
   }
 
   /** Sends an event to the components that subscribe to a channel. */
@@ -193,7 +221,14 @@ export class Server {
   /** What the browser may know of an error. A fault is reported, and described only in development. */
   failure(error: unknown, visit: Visit): Failure {
     if (error instanceof TightwireError && error.status) {
-      return { code: error.code, message: error.message, status: error.status, path: error.path }
+      if (error.status >= 500 && error.code !== 'aborted') this.options.onError?.(error, visit)
+      return {
+        code: error.code,
+        message: error.message,
+        status: error.status,
+        path: error.path,
+        redirect: error.redirect,
+      }
     }
     this.options.onError?.(error, visit)
     if (!this.dev) return { code: 'server_error', message: 'Something went wrong on the server.', status: 500 }

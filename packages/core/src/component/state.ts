@@ -5,6 +5,8 @@ import { clone, type Dict, decode, encode, type Json, own } from '../protocol/va
 import type { Instance } from './instance'
 import type { Leaf } from './plan'
 import { toHeld, toSeen } from './schema/adapters'
+import { migrate } from './schema/convert'
+import type { Schema } from './schema/infer'
 
 /** Sets a field in place, so that callbacks which hold the state or a form's values see it. */
 export function setLeaf(state: Dict, { path }: Leaf, value: unknown): void {
@@ -32,7 +34,15 @@ export const expired = (name: string, why: string): TightwireError =>
     status: 419,
   })
 
-/** The plain text of each secret field as it arrived. One that has not changed keeps its ciphertext. */
+/** A value of a snapshot. After a deploy, it must still have its schema's types. */
+export function reopen(instance: Instance, schema: Schema, json: unknown, name: string): unknown {
+  if (!instance.outdated) return decode(json)
+  const migrated = migrate(schema, decode(json))
+  if (migrated) return migrated.value
+  throw expired(instance.plan.name, `the type of "${name}" has changed`)
+}
+
+/** The plain text of each secret field as it arrived. One that has not changed keeps its ciphertext, unless its key is an old one. */
 class Secrets {
   readonly texts = new Map<string, string>()
 }
@@ -42,10 +52,10 @@ function savedValue(instance: Instance, leaf: Leaf, saved: SnapshotData): unknow
   if (cipher === undefined) return getIn(saved.state, leaf.path)
   // A field that is secret no longer starts afresh, so that its old value is not shown.
   if (!leaf.options.secret) return undefined
-  const text = instance.server.signer.decrypt(cipher)
-  if (text === undefined) throw expired(instance.plan.name, 'the key of its secret fields has been retired')
-  instance.local(Secrets).texts.set(leaf.name, text)
-  return JSON.parse(text)
+  const opened = instance.server.signer.decrypt(cipher)
+  if (!opened) throw expired(instance.plan.name, 'the key of its secret fields has been retired')
+  if (opened.isNewestKey) instance.local(Secrets).texts.set(leaf.name, opened.text)
+  return JSON.parse(opened.text)
 }
 
 /** Fills the state from a snapshot. A field that it lacks gets its initial value, and one that has gone is dropped. */
@@ -53,7 +63,7 @@ export function openState(instance: Instance, saved?: SnapshotData): Promise<unk
   const loading: Promise<void>[] = []
   for (const leaf of instance.plan.leaves) {
     const json = saved && savedValue(instance, leaf, saved)
-    const value = json === undefined ? initialValue(leaf) : decode(json)
+    const value = json === undefined ? initialValue(leaf) : reopen(instance, leaf.schema, json, leaf.name)
     setLeaf(instance.state, leaf, value)
     if (json === undefined || !leaf.adapted) continue
     loading.push(toHeld(leaf.schema, value, instance).then((held) => setLeaf(instance.state, leaf, held)))

@@ -8,6 +8,7 @@ import { Errors } from './features/validation/errors'
 import { Form } from './form'
 import type { Instance } from './instance'
 import { type Leaf, leafAt } from './plan'
+import { overLimit } from './request'
 import { toHeld, toSeen } from './schema/adapters'
 import { convert, fits, type Unconverted } from './schema/convert'
 import type { Schema } from './schema/infer'
@@ -36,6 +37,8 @@ export function checkUpdate(instance: Instance, [path, input]: Update): Write[] 
   const leaf = leafAt(plan, path)
   if (leaf?.locked) throw refusal(instance, 'locked_field', path, 'the field is locked.')
   if (leaf) return [{ leaf, path, input }]
+  // The page may be from before a deploy that removed the field.
+  if (instance.outdated && !leaf && !(path.length === 1 && own(plan.fields, path[0] as string))) return []
   if (path.length > 1 || !(own(plan.fields, path[0] as string) instanceof Form)) {
     const known = plan.leaves.filter(({ locked }) => !locked).map(({ name }) => name)
     throw refusal(instance, 'unknown_field', path, `there is no such field.${suggest(formatPath(path), known)}`)
@@ -63,6 +66,9 @@ function unitOf(instance: Instance, { leaf, path }: Write, limit = path.length):
     }
     if (!/^(object|array|tuple)$/.test(type.kind)) break
     const key = path[depth] as string
+    const { listIndex } = instance.server.limits
+    if (type.kind === 'array' && Number(key) > listIndex)
+      throw Object.assign(overLimit('listIndex', `A list's index is above ${listIndex}`), { path })
     const inner = schemaAt(type, key)
     if (!inner || (type.key && !fits(type.key, key)))
       throw refusal(instance, 'unknown_field', path, 'there is no such key.')

@@ -15,6 +15,8 @@ export type ErrorCode =
   | 'method_not_allowed'
   | 'limit_exceeded'
   | 'aborted'
+  | 'redirect'
+  | 'interrupted'
   // How a call can end in the browser.
   | 'validation'
   | 'cancelled'
@@ -44,6 +46,8 @@ export interface Failure {
   path?: string[] | undefined
   /** The error bag, when `code` is `validation`. */
   errors?: Record<string, string[]> | undefined
+  /** Where to go, when `code` is `redirect`. */
+  redirect?: string | undefined
   /** Sent in development only. */
   stack?: string | undefined
 }
@@ -58,6 +62,8 @@ export class TightwireError extends Error {
   declare readonly path?: string[]
   /** The messages by field, when `code` is `validation`. */
   declare readonly errors?: Record<string, string[]>
+  /** Where to go, when `code` is `redirect`. */
+  declare readonly redirect?: string
 
   constructor(code: ErrorCode, message: string, details?: Omit<Failure, 'code' | 'message'> & { cause?: unknown }) {
     super(message)

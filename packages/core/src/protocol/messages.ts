@@ -33,6 +33,8 @@ export interface Commit {
   passive?: boolean | undefined
   /** The page has the render that the snapshot names, so the reply may be a patch. */
   patch?: boolean | undefined
+  /** Set when the calls are of `once` actions. A commit that is sent again has the same, and gets the first reply. */
+  receipt?: string | undefined
   /** Children that the browser no longer has, to be mounted again. */
   lost?: string[] | undefined
 }
@@ -73,7 +75,12 @@ export interface Link {
 /** What the browser needs to know of a definition. */
 export interface Meta {
   fields: Dict<Shape>
-  actions: Dict<{ arity: number; async?: boolean | undefined; renderless?: boolean | undefined }>
+  actions: Dict<{
+    arity: number
+    async?: boolean | undefined
+    renderless?: boolean | undefined
+    once?: boolean | undefined
+  }>
   /** The fields that may be saved in the browser. */
   persist: string[]
   /** The fields that the URL holds. */
@@ -85,12 +92,15 @@ export interface Settings {
   /** The prefix of Tightwire's own URLs. */
   base: string
   dev?: boolean | undefined
+  /** How long a request may be silent, in seconds. */
+  timeout?: number | undefined
   /** How many files go at a time. */
   parallel?: number | undefined
   /** The colour of the navigation's progress bar, or `false` for none. */
   progress?: string | false | undefined
-  /** The limits on calls in a commit and on components in a request, where they are not the defaults. */
+  /** The limits on calls and updates in a commit, and on components in a request, where they are not the defaults. */
   calls?: number | undefined
+  updates?: number | undefined
   components?: number | undefined
 }
 

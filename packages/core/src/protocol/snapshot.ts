@@ -4,6 +4,11 @@ import type { Dict, Json } from './values'
 /** The first part of every snapshot: `<version>.<signature>.<JSON>`. */
 export const SNAPSHOT_VERSION = '1'
 
+export interface Route {
+  middleware: string[]
+  params: Dict<string>
+}
+
 export interface IslandMemo {
   name: string
   params?: Json | undefined
@@ -27,6 +32,8 @@ export interface Memo {
   listeners?: string[]
   /** `[id, root tag, island]` of each child, by key. */
   children?: Dict<[id: string, tag: string, island?: string]>
+  /** The page's middleware, which runs again on every request, and the parameters of its route. */
+  route?: Route | undefined
   /** Names the render that goes with this snapshot, in the cache of whichever process made it. */
   render?: string
   /** A digest of the code that rendered the children. */
@@ -55,6 +62,12 @@ export interface SnapshotData {
   name: string
   /** A keyed digest of the user that the snapshot was made for. */
   user?: string | undefined
+  /** The app's `release`. */
+  release?: string | undefined
+  /** A digest of what the definition declares. When it differs, the values are checked against their schemas. */
+  types: string
+  /** When it was made, in seconds. */
+  at: number
   props: Dict<Json>
   state: Dict<Json>
   memo: Memo

@@ -112,7 +112,14 @@ async function start(instance: Instance, slot: Slot, name: string, size: number)
   if (breach) return reject(instance, slot, name, breach)
   const id = createId(server.now(), started++, size, server.signer.randomId())
   const { session, target } = await uploads.storage.begin({ id, size }, { seconds, chunkSize })
-  const content: Ticket = { id, size, session, component: instance.id, field: slot.leaf.name }
+  const content: Ticket = {
+    id,
+    size,
+    session,
+    component: instance.id,
+    field: slot.leaf.name,
+    route: instance.memo.route,
+  }
   const ticket = uploads.sign('upload', content, server.userTag(visit), server.now() + seconds * 1000)
   return { ticket, target: await target(`${server.settings.base}/upload/${ticket}`) }
 }
@@ -208,7 +215,7 @@ export const uploadsFeature: Feature = {
           slot,
           file,
           ticketFor(instance, token, slot.leaf),
-          Array.isArray(receipts) ? receipts.map(String) : [],
+          Array.isArray(receipts) ? receipts.filter((each) => typeof each === 'string') : [],
         )
       }
       return { name: '$uploadFinish', run }

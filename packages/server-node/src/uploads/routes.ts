@@ -1,5 +1,6 @@
 import { Readable } from 'node:stream'
 import { abort } from '@tightwire/core'
+import { runMiddleware } from '@tightwire/core/host'
 import type { Outgoing } from '../http/incoming'
 import type { HttpVisit } from '../visit'
 import type { Preview, Ticket, Uploads } from './uploads'
@@ -8,6 +9,7 @@ import type { Preview, Ticket, Uploads } from './uploads'
 export async function receiveBytes(uploads: Uploads, visit: HttpVisit, address: string): Promise<Outgoing> {
   const [token, rest = ''] = address.split('/')
   const ticket = uploads.open<Ticket>('upload', token, uploads.server.userTag(await visit.identify()))
+  if (ticket.route) await runMiddleware(uploads.server, visit, ticket.route, ticket.field)
   const { method, headers, url } = visit.request
   const body = /^(GET|HEAD)$/.test(method) ? null : Readable.toWeb(visit.incoming.stream())
   const response = await uploads.storage.receive(

@@ -1,5 +1,6 @@
 import { type Server, TightwireError } from '@tightwire/core'
 import { own, type UploadedFile } from '@tightwire/core/client'
+import type { Route } from '@tightwire/core/host'
 import { disk } from './disk'
 import type { Size } from './schema'
 import type { Disk, Storage, Transfer } from './storage'
@@ -27,6 +28,7 @@ export interface UploadOptions {
 export interface Ticket extends Transfer {
   component: string
   field: string
+  route?: Route | undefined
 }
 
 export interface Preview {

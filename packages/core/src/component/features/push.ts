@@ -84,7 +84,7 @@ export async function subscriptionsOf(
   let refusal: unknown
   for (const { snapshot, merges } of commits) {
     try {
-      const [instance, saved] = server.open(exchange, snapshot, merges)
+      const [instance, saved] = await server.open(exchange, snapshot, merges)
       if (!saved.memo.channels) continue
       const { names, since } = saved.memo.channels
       await admit(instance, saved, { snapshot, updates: [], calls: [] })

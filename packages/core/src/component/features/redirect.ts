@@ -35,6 +35,11 @@ async function loadWaiting(instance: Instance): Promise<void> {
   }
 }
 
+export function checkRedirect(url: string | { toString(): string }): string {
+  if (!isScriptUrl(`${url}`) && !/^\s*data:/i.test(`${url}`)) return `${url}`
+  throw new TightwireError('forbidden', 'A redirect cannot lead to a script URL.', { status: 403 })
+}
+
 /** `redirect`, and the flash messages that outlive one. */
 export const redirects: Feature = {
   hooks: {
@@ -59,12 +64,7 @@ export const redirects: Feature = {
   },
   scope: {
     redirect: (instance) => (url: string, options?: { navigate?: boolean }) => {
-      if (isScriptUrl(`${url}`) || /^\s*data:/i.test(url)) {
-        throw new TightwireError('forbidden', `Component "${instance.plan.name}" tried to redirect to a script URL.`, {
-          status: 403,
-        })
-      }
-      instance.effects.redirect = { url: `${url}`, navigate: options?.navigate }
+      instance.effects.redirect = { url: checkRedirect(url), navigate: options?.navigate }
       instance.skipRender = true
     },
     flash: (instance) => (key: string, message: string) => {

@@ -105,3 +105,16 @@ export function convert(
 
 /** Whether a value, in the form that the browser sees, has a schema's types. */
 export const fits = (schema: Schema, seen: unknown): boolean => !convert(schema, seen, 'argument').problems.length
+
+/** Whether converting changed nothing but the keys of objects. */
+function keepsValues(before: unknown, after: unknown): boolean {
+  if (Array.isArray(before)) return Array.isArray(after) && before.every((item, i) => keepsValues(item, after[i]))
+  if (!isPlain(before) || !isPlain(after)) return equal(before, after)
+  return Object.keys(after).every((key) => !Object.hasOwn(before, key) || keepsValues(before[key], after[key]))
+}
+
+/** A value from before a deploy, with the keys that its schema has gained or lost, or nothing if a type has changed. */
+export function migrate(schema: Schema, seen: unknown): { value: unknown } | undefined {
+  const { value, problems } = convert(schema, seen, 'argument')
+  return !problems.length && keepsValues(seen, value) ? { value } : undefined
+}

@@ -28,6 +28,8 @@ export interface Type {
   /** The items of a tuple, or the options of a union. */
   items?: readonly Schema[]
   adapter?: Adapter
+  /** Parsing gives something other than what is described here. */
+  transformed?: boolean
 }
 
 type Definition = z.core.$ZodTypes['_zod']['def']
@@ -40,7 +42,8 @@ export function adapt<S extends Schema>(schema: S, adapter: Adapter): S {
 
 function describePipe(schema: Schema, def: z.core.$ZodPipeDef): Type {
   const { reverseTransform } = def
-  if (!reverseTransform) return typeOf(def.in._zod.def.type === 'transform' ? def.out : def.in)
+  if (!reverseTransform)
+    return def.in._zod.def.type === 'transform' ? typeOf(def.out) : { ...typeOf(def.in), transformed: true }
   const adapter = own<Adapter>(def, 'adapter') ?? {
     kind: 'codec',
     encode: (value) => reverseTransform(value, { value, issues: [] }),
@@ -183,4 +186,13 @@ export function shapeOf(schema: Schema, ancestors: Schema[] = []): Shape {
     return { kind: 'any', ...flags }
   const inner = (part: Schema): Shape => shapeOf(part, [...ancestors, type.schema])
   return { kind, ...flags, values, item: item && inner(item), keys: keys && mapValues(keys, inner) }
+}
+
+/** Text that changes when the types that a schema describes do. Its rules are left out. */
+export function signatureOf(schema: Schema, ancestors: Schema[] = []): string {
+  const type = typeOf(schema)
+  if (ancestors.includes(type.schema) || ancestors.length > MAX_DEPTH) return '^'
+  const inner = (part: Schema | undefined): string => (part ? signatureOf(part, [...ancestors, type.schema]) : '')
+  const keys = Object.entries(type.keys ?? {}).map(([key, part]) => `${key}:${inner(part)}`)
+  return `${type.kind}${type.nullable ? 'n' : ''}${type.optional ? 'o' : ''}(${[type.values, inner(type.key), inner(type.item), type.items?.map(inner), keys]})`
 }

@@ -135,6 +135,7 @@ export class Children {
     child.types = parent.types
     child.handed = handed
     child.memo.depth = depth
+    child.memo.route = parent.memo.route
     child.effects.link = link
     if (handed.slots) child.local(Slots).content = slots
     return child
