@@ -24,7 +24,7 @@ export async function run(cwd: string, command: string, ...args: string[]): Prom
 export async function serve(cwd: string, args: string[], env: Record<string, string> = {}) {
   const child = spawn(process.execPath, args, {
     cwd,
-    env: cleanEnv({ PORT: '0', ...env }),
+    env: cleanEnv({ PORT: '0', NO_COLOR: '1', ...env }),
     stdio: ['ignore', 'pipe', 'pipe'],
   })
   const exited = once(child, 'exit')
@@ -41,3 +41,6 @@ export async function serve(cwd: string, args: string[], env: Record<string, str
   })
   return { url, child, exited, output: () => output, stop: async () => void (child.kill(), await exited) }
 }
+
+/** The arguments that make Vite serve on a free port. */
+export const VITE_DEV = ['--host', '127.0.0.1', '--port', '0']

@@ -1,8 +1,10 @@
+export type { Script } from './client/types'
 export { abort } from './component/abort'
 export type { ActionOptions, ComputedOptions, IslandOptions } from './component/blueprint'
 export { component, mixin } from './component/builder'
 export type { AnyComponent, Component, InputOf } from './component/definition'
 export type { Bus, Context, Limits, Register, Store } from './component/environment'
+export type { AssetSource } from './component/features/assets'
 export type { DownloadOptions, DownloadSource } from './component/features/download'
 export type { DispatchOptions } from './component/features/events'
 export { type ChildOptions, child } from './component/features/nesting/children'
@@ -15,6 +17,7 @@ export {
   paginate,
   paginateByCursor,
 } from './component/features/pagination'
+export type { ServerRegions } from './component/features/prerender'
 export { type RegionOptions, region } from './component/features/region'
 export type { Messages, Problem, Rule, Translate } from './component/features/validation/messages'
 export {

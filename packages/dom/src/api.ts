@@ -81,7 +81,7 @@ const storage = {
 export function start({ regions, persist = true, plugins = [] }: StartOptions = {}): void {
   if (running || (window.Tightwire && window.Tightwire !== Tightwire)) {
     throw new Error(
-      'Tightwire is started already. To use your own bundle in place of the prebuilt script, name it in createApp({ entry }).',
+      'Tightwire is started already. To use your own bundle in place of the prebuilt script, name it in createApp({ entry }) or createApp({ bundle }).',
     )
   }
   const removers: unknown[] = []

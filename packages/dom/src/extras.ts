@@ -13,6 +13,7 @@ const EXTRAS = {
   push: () => import('./push'),
   uploads: () => import('./uploads'),
   stream: () => import('./stream'),
+  assets: () => import('./assets'),
 }
 type Extras = { [K in keyof typeof EXTRAS]: Awaited<ReturnType<(typeof EXTRAS)[K]>> }
 
@@ -44,7 +45,8 @@ export function installExtras(): Remover[] {
   servedHead = [...document.head.children]
   client.upload = async (...args) => (await use('uploads')).upload(...args)
   const load = (name: keyof Extras): unknown => installed[name] ?? use(name).catch(client.report)
-  const check = ({ component: { data } }: { component: ClientComponent }): void => {
+  const check = ({ component: { data, meta } }: { component: ClientComponent }): void => {
+    if (meta.assets) load('assets')
     if (data.memo.lazy || data.memo.islands) load('lazy')
     if (data.memo.channels) load('push')
   }

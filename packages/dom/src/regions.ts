@@ -9,6 +9,7 @@ import {
   TightwireError,
 } from '@tightwire/core/client'
 import type { DirectiveContext } from './directives/registry'
+import { noteEarlyInput, takePrerendered } from './hydration'
 import { hooks, reportAt } from './runtime'
 
 /** A region's renderer, or a function that loads one when a page first needs it. */
@@ -40,7 +41,11 @@ export function region({ el, component, directive, cleanup }: DirectiveContext):
       `The region "${name}" is not registered with start({ regions }). Known regions: ${known}.`,
     )
   }
-  const savedAs = claimName(component, `${name}:${el.getAttribute('wire:key') ?? ''}`, cleanup)
+  const keyed = `${name}:${el.getAttribute('wire:key') ?? ''}`
+  const savedAs = claimName(component, keyed, cleanup)
+  const readProps = (): Dict => decode(JSON.parse(el.getAttribute('wire:props') ?? '{}')) as Dict
+  // A render may change the props while the region's code is on its way.
+  const servedProps = takePrerendered(el) && readProps()
   let wanted = true
   cleanup(() => {
     wanted = false
@@ -50,10 +55,18 @@ export function region({ el, component, directive, cleanup }: DirectiveContext):
     const state = new Region(
       component,
       renderer.persist === false || el.dataset.persist === 'false' ? undefined : savedAs,
+      servedProps ? keyed : undefined,
     )
-    const readProps = (): void => state.setProps(decode(JSON.parse(el.getAttribute('wire:props') ?? '{}')) as Dict)
-    readProps()
-    cleanup(hooks.on('morphed', (event) => event.component === component && readProps()))
+    state.setProps(servedProps || readProps())
+    const update = (): unknown => state.hydrating || state.setProps(readProps())
+    cleanup(hooks.on('morphed', (event) => event.component === component && update()))
+    if (servedProps) {
+      const enterAgain = noteEarlyInput(el)
+      state.onHydrated(() => {
+        update()
+        queueMicrotask(enterAgain)
+      })
+    }
     cleanup(renderer.mount(el, state, (error) => reportAt(el, error)))
   }
   if (typeof registration !== 'function') mount(registration)

@@ -1,3 +1,4 @@
 export type { Upload, UploadedFile, Wire } from '@tightwire/core/client'
-export { type ReactRegionOptions, reactRegion } from './region'
+export { reactRegion } from './region'
+export type { ReactRegionOptions } from './root'
 export { type UseWire, useUpload, useWire, WireProvider } from './use-wire'

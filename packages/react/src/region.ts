@@ -1,15 +1,8 @@
-import type { Region, RegionRenderer } from '@tightwire/core/client'
-import { Component, type ComponentType, createElement, type ReactNode, useSyncExternalStore } from 'react'
+import type { RegionRenderer } from '@tightwire/core/client'
+import { Component, type ComponentType, createElement, type ReactNode } from 'react'
 import { flushSync } from 'react-dom'
-import { createRoot } from 'react-dom/client'
-import { RegionContext } from './use-wire'
-
-export interface ReactRegionOptions {
-  /** Wraps the component in your providers. They can use `useWire()` too. */
-  wrapper?: ComponentType<{ children: ReactNode }>
-  /** `false` keeps this region from saving anything in the browser. */
-  persist?: boolean
-}
+import { createRoot, hydrateRoot } from 'react-dom/client'
+import { type ReactRegionOptions, rootOf } from './root'
 
 class Boundary extends Component<{ report: (error: unknown) => void; children?: ReactNode }> {
   override state = { failed: false }
@@ -31,27 +24,17 @@ class Boundary extends Component<{ report: (error: unknown) => void; children?: 
  * @example
  * start({ regions: { board: reactRegion(Board, { wrapper: StrictMode }) } })
  */
-export function reactRegion<Props>(
-  component: ComponentType<Props>,
-  { wrapper, persist }: ReactRegionOptions = {},
-): RegionRenderer {
-  function Root({ region }: { region: Region }): ReactNode {
-    const content = createElement(
-      component as ComponentType,
-      useSyncExternalStore(region.subscribe, () => region.props),
-    )
-    return createElement(
-      RegionContext.Provider,
-      { value: region },
-      wrapper ? createElement(wrapper, null as never, content) : content,
-    )
-  }
+export function reactRegion<Props>(component: ComponentType<Props>, options: ReactRegionOptions = {}): RegionRenderer {
+  const Root = rootOf(component, options)
   return {
-    persist,
+    persist: options.persist,
     mount(host, region, report) {
-      const root = createRoot(host)
+      const tree = createElement(Boundary, { report }, createElement(Root, { region }))
+      const root = region.hydrating
+        ? hydrateRoot(host, tree, { identifierPrefix: region.idPrefix, onRecoverableError: report })
+        : createRoot(host)
       // Rendered at once, so that the first paint has it.
-      flushSync(() => root.render(createElement(Boundary, { report }, createElement(Root, { region }))))
+      if (!region.hydrating) flushSync(() => root.render(tree))
       return () => root.unmount()
     },
   }

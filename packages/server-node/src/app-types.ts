@@ -41,9 +41,16 @@ export interface App {
   /** A component's HTML, for a page that another server renders. A refusal rejects, with a `status` and perhaps a `redirect`. */
   mount<D extends AnyComponent>(definition: D, ...rest: MountArguments<D>): Promise<string>
   /** The tags that load Tightwire, for the head of such a page. */
-  scripts(options?: { nonce?: string }): string
+  scripts(options?: ScriptOptions): string
   /** Sends an event to the components that subscribe to a channel, on every open page. */
   broadcast(channel: string, event: string, payload?: unknown): Promise<void>
   /** Drops every cached computed value that has one of these tags. */
   forgetTag(...tags: string[]): Promise<void>
+}
+
+export interface ScriptOptions {
+  /** The nonce of the page's content security policy. */
+  nonce?: string
+  /** Adds the styles and preloads of what has been mounted for this request. Without them, those load a moment later. */
+  request?: Request | IncomingMessage
 }

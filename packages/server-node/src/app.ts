@@ -1,10 +1,12 @@
 import type { Server as HttpServer, ServerResponse } from 'node:http'
 import { type AnyComponent, type Context, type Server, TightwireError } from '@tightwire/core'
 import type { Dict } from '@tightwire/core/client'
-import type { App, HostOptions, MountArguments, MountOptions } from './app-types'
-import { scriptTags, serveAsset } from './assets'
+import type { App, HostOptions, MountArguments, MountOptions, ScriptOptions } from './app-types'
+import { serveAsset } from './assets'
+import { serveBuilt } from './bundle'
 import { handleCommits, json } from './commits'
 import { createCoreServer } from './core-server'
+import { headTags, type Uses } from './head'
 import { compress, isWorthCompressing } from './http/compress'
 import { fromRequest, toResponse } from './http/fetch'
 import { type Incoming, type Outgoing, pathOf } from './http/incoming'
@@ -59,6 +61,9 @@ class NodeApp implements App {
   private readonly pages: Page[] = []
   /** Components that are mounted for one request share its visit, and so its context and session. */
   private readonly visits = new WeakMap<object, Promise<HttpVisit>>()
+
+  /** What has been mounted for a request, for the head of its page. */
+  private readonly uses = new WeakMap<object, Uses[]>()
 
   constructor(given: AppOptions) {
     const basePath = (given.basePath ?? '').replace(/\/$/, '')
@@ -123,15 +128,16 @@ class NodeApp implements App {
     }
     const visit = await visiting
     const route = routeOf(options.middleware, options.params)
-    const { html } = await this.traced(definition, () =>
+    const { html, assets, regions } = await this.traced(definition, () =>
       this.server.mount(definition, (props ?? {}) as Dict, visit, { route }),
     )
+    this.uses.set(request, [...(this.uses.get(request) ?? []), { assets, regions }])
     if (response) markResponse(response, visit)
     return html
   }
 
-  scripts(options?: { nonce?: string }): string {
-    return `${scriptTags(this.base, this.options, options?.nonce)}`
+  scripts({ nonce, request }: ScriptOptions = {}): string {
+    return `${headTags(this.base, this.options, (request && this.uses.get(request)) ?? [], nonce)}`
   }
 
   broadcast(channel: string, event: string, payload?: unknown): Promise<void> {
@@ -171,15 +177,24 @@ class NodeApp implements App {
     if (path.startsWith(`${base}/`)) {
       const name = path.slice(base.length + 1)
       const handler = this.endpoint(name)
-      return handler ? this.answer(incoming, host, true, handler) : isRead ? serveAsset(incoming, name) : undefined
+      return handler
+        ? this.answer(incoming, host, true, handler)
+        : isRead
+          ? serveAsset(incoming, name, server.files)
+          : undefined
     }
+    const built = isRead && options.bundle && serveBuilt(options.bundle['~bundle'], incoming, path)
+    if (built) return built
     if (!isRead || !`${path}/`.startsWith(`${options.basePath}/`)) return
     for (const page of this.pages) {
       const params = page.match(path.slice(options.basePath?.length) || '/')
       if (!params) continue
       return this.answer(incoming, host, false, async (visit) => {
         this.visits.set((await visit.identify()).request, Promise.resolve(visit))
-        const shell = { layout: options.layout ?? defaultLayout, scripts: scriptTags(base, options) }
+        const shell = {
+          layout: options.layout ?? defaultLayout,
+          scripts: (uses: Uses) => headTags(base, options, [uses]),
+        }
         return this.traced(page.definition, () => renderPage(server, page, params, visit, shell))
       })
     }

@@ -1,11 +1,11 @@
-import { brotliCompressSync, gzipSync } from 'node:zlib'
-import { type Html, html } from '@tightwire/core'
-import { own } from '@tightwire/core/client'
-import { entries, files } from '#browser-files'
+import { brotliCompressSync, constants, gzipSync } from 'node:zlib'
+import { type Dict, own } from '@tightwire/core/client'
+import { files } from '#browser-files'
 import { accepts } from './http/compress'
 import type { Incoming, Outgoing } from './http/incoming'
-import type { AppOptions } from './options'
 
+/** The highest quality takes many times as long, which a large bundle's first request would hold the process for. */
+const BROTLI = { params: { [constants.BROTLI_PARAM_QUALITY]: 9 } }
 const compressed = new Map<string, Buffer>()
 
 /** Serves a file whose name holds its hash, so that it can be cached for good. */
@@ -19,19 +19,14 @@ export function immutableFile(incoming: Incoming, name: string, text: string): O
   const encoding = ['br', 'gzip'].find((each) => accepts(incoming, each))
   if (!encoding) return { status: 200, headers, body: text }
   const key = `${encoding}:${name}`
-  const body = compressed.get(key) ?? (encoding === 'br' ? brotliCompressSync(text) : gzipSync(text, { level: 9 }))
+  const body =
+    compressed.get(key) ?? (encoding === 'br' ? brotliCompressSync(text, BROTLI) : gzipSync(text, { level: 9 }))
   compressed.set(key, body)
   return { status: 200, headers: { ...headers, 'content-encoding': encoding }, body }
 }
 
-/** One of the prebuilt browser files. */
-export function serveAsset(incoming: Incoming, name: string): Outgoing | undefined {
-  const text = own<string>(files, name)
+/** One of the prebuilt browser files, or of the components' own. */
+export function serveAsset(incoming: Incoming, name: string, ofComponents: Dict<string>): Outgoing | undefined {
+  const text = own<string>(files, name) ?? own<string>(ofComponents, name)
   return text === undefined ? text : immutableFile(incoming, name, text)
-}
-
-export function scriptTags(base: string, { entry, alpine }: AppOptions, nonce?: string): Html {
-  const [styles, script] = [`${base}/${entries.styles}`, entry ?? `${base}/${alpine ? entries.alpine : entries.script}`]
-  const wait = alpine && html`<script src="${`${base}/${entries['alpine-wait']}`}" nonce="${nonce}"></script>`
-  return html`<link rel="stylesheet" href="${styles}" nonce="${nonce}">${wait}<script type="module" src="${script}" nonce="${nonce}" data-navigate-once data-navigate-track></script>`
 }

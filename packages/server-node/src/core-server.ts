@@ -30,7 +30,8 @@ function defaultStore(dev: boolean): Store {
 /** Core's server, with Node's keys, stores and tracing. */
 export function createCoreServer(options: AppOptions, base: string): Server {
   const { commitMiddleware = [], renderCache = 64 * 1024 * 1024, onError = (error) => console.error(error) } = options
-  const dev = options.dev ?? /^(|development|test)$/.test(process.env.NODE_ENV ?? '')
+  const bundle = options.bundle?.['~bundle']
+  const dev = options.dev ?? bundle?.dev ?? /^(|development|test)$/.test(process.env.NODE_ENV ?? '')
   const report = (error: unknown, visit: Visit): void => {
     channels.error.publish({ error, context: visit.context })
     try {
@@ -48,6 +49,7 @@ export function createCoreServer(options: AppOptions, base: string): Server {
         ? new LRUCache<string, CachedRender>({ maxSize: renderCache, sizeCalculation: ({ bytes }) => bytes })
         : undefined,
     components: options.components,
+    regions: { ...bundle?.renderers, ...options.regions },
     limits: options.limits,
     release: options.release,
     maxAge: options.maxAge,

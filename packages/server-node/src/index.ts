@@ -1,6 +1,7 @@
 export * from '@tightwire/core/authoring'
 export { createApp } from './app'
-export type { App, HostOptions, MountOptions } from './app-types'
+export type { App, HostOptions, MountOptions, ScriptOptions } from './app-types'
+export type { Bundle } from './bundle'
 export { memoryBus } from './memory-bus'
 export { type MemoryStoreOptions, memoryStore } from './memory-store'
 export type { CommitInfo, CommitMiddleware, CommitOutcome } from './observe'

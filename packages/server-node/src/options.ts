@@ -1,6 +1,17 @@
 import type { IncomingMessage } from 'node:http'
-import type { AnyComponent, Bus, Context, Html, Limits, Middleware, Store, Translate } from '@tightwire/core'
+import type {
+  AnyComponent,
+  Bus,
+  Context,
+  Html,
+  Limits,
+  Middleware,
+  ServerRegions,
+  Store,
+  Translate,
+} from '@tightwire/core'
 import type { Awaitable, Feature } from '@tightwire/core/host'
+import type { Bundle } from './bundle'
 import type { CommitMiddleware } from './observe'
 import type { UploadOptions } from './uploads/uploads'
 
@@ -45,6 +56,10 @@ export interface AppOptions {
   layout?: Layout
   /** The URL of your own browser bundle, which calls `start()`. It is loaded in place of the prebuilt script. */
   entry?: string
+  /** The browser's side of a Vite project, from `virtual:tightwire/server`. It takes the place of `entry` and `regions`. */
+  bundle?: Bundle
+  /** How the regions that have `ssr` render on the server. */
+  regions?: ServerRegions
   /** Connects to an Alpine that the page loads by itself, before Tightwire or after. */
   alpine?: boolean
   /** The path that the app lives under, such as `/shop`. */
@@ -73,7 +88,7 @@ export interface AppOptions {
   renderCache?: number
   /** `false` leaves large responses uncompressed, for a proxy that compresses them. */
   compress?: boolean
-  /** Shows errors in the browser. The default is on when `NODE_ENV` is unset, `development` or `test`. */
+  /** Shows errors in the browser. The default is on when `NODE_ENV` is unset, `development` or `test`, and off in a Vite build. */
   dev?: boolean
   /** Hears of each fault on the server. The default logs it. */
   onError?: (error: unknown, details: { request: Request; context: Context }) => void

@@ -2,6 +2,7 @@ import { STATUS_CODES } from 'node:http'
 import { type AnyComponent, type Context, type Html, html, type InputOf, raw, type Server } from '@tightwire/core'
 import { type Dict, type Failure, NAVIGATE_HEADER, REDIRECT_HEADER } from '@tightwire/core/client'
 import { type Awaitable, type Route, runMiddleware, settle, stringify } from '@tightwire/core/host'
+import type { Uses } from './head'
 import type { Outgoing } from './http/incoming'
 import type { Layout } from './options'
 import type { Matcher } from './routes'
@@ -67,7 +68,7 @@ export async function renderPage(
   { definition, options }: Page,
   params: Record<string, string>,
   visit: HttpVisit,
-  shell: { layout: Layout; scripts: Html },
+  shell: { layout: Layout; scripts: (uses: Uses) => Html },
 ): Promise<Outgoing> {
   const { context } = visit
   const route = routeOf(options.middleware, params)
@@ -88,7 +89,7 @@ export async function renderPage(
   const document = await (options.layout ?? shell.layout)({
     content: raw(mounted.html),
     title,
-    scripts: shell.scripts,
+    scripts: shell.scripts(mounted),
     context,
     get request() {
       return visit.request

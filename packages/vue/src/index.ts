@@ -1,3 +1,4 @@
 export type { Upload, UploadedFile, Wire } from '@tightwire/core/client'
-export { type VueRegionOptions, vueRegion } from './region'
+export type { VueRegionOptions } from './app'
+export { vueRegion } from './region'
 export { provideWire, type UseWire, useUpload, useWire } from './use-wire'

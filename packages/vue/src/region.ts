@@ -1,15 +1,6 @@
 import type { RegionRenderer } from '@tightwire/core/client'
-import { type App, type Component, createApp, h, type Plugin, shallowRef } from 'vue'
-import { connect, REGION } from './use-wire'
-
-export interface VueRegionOptions {
-  /** Installed in the region's app. */
-  plugins?: Plugin[]
-  /** Gets the region's app before it mounts. */
-  setup?: (app: App) => void
-  /** `false` keeps this region from saving anything in the browser. */
-  persist?: boolean
-}
+import type { Component } from 'vue'
+import { appOf, type VueRegionOptions } from './app'
 
 /**
  * Makes a Vue component a region, for `start({ regions })`. It gets the props that the template gives to `region()`.
@@ -17,28 +8,14 @@ export interface VueRegionOptions {
  * @example
  * start({ regions: { chart: vueRegion(Chart, { plugins: [i18n] }) } })
  */
-export function vueRegion(
-  component: Component,
-  { plugins = [], setup, persist }: VueRegionOptions = {},
-): RegionRenderer {
+export function vueRegion(component: Component, options: VueRegionOptions = {}): RegionRenderer {
   return {
-    persist,
+    persist: options.persist,
     mount(host, region, report) {
-      const props = shallowRef(region.props)
-      const app = createApp({ render: () => h(component, props.value) })
-      app.config.errorHandler = report
-      for (const plugin of plugins) app.use(plugin)
-      setup?.(app)
-      const [provided, disconnect] = connect(region)
-      const unsubscribe = region.subscribe(() => {
-        props.value = region.props
-      })
-      app.provide(REGION, provided).mount(host)
-      return () => {
-        app.unmount()
-        disconnect()
-        unsubscribe()
-      }
+      const app = appOf(component, options, region, report)
+      app.mount(host)
+      region.hydrated()
+      return () => app.unmount()
     },
   }
 }

@@ -81,6 +81,8 @@ export class ClientComponent {
   readonly children = new Set<ClientComponent>()
   readonly events: Emitter<{ change(): void; stop(): void }>
   readonly $wire: Wire
+  /** What the server mounted it with, and so rendered its regions from. */
+  readonly served: Pick<ClientComponent, 'state' | 'props' | 'computed' | 'messages' | 'streams'>
   #view: Dict = {}
   #stale = true
 
@@ -92,6 +94,13 @@ export class ClientComponent {
     this.events = new Emitter(client.report)
     this.link = effects.link
     this.adopt(snapshot, [], effects)
+    this.served = {
+      state: this.server,
+      props: this.props,
+      computed: this.computed,
+      messages: this.messages,
+      streams: {},
+    }
     this.id = this.data.id
     this.name = this.data.name
     this.$wire = createWire(this)

@@ -1,6 +1,6 @@
 import { ErrorBag } from '../protocol/error-bag'
 import type { DeepReadonly } from '../protocol/path-types'
-import { formatPath, type Keys, type PathInput, parsePath, setIn } from '../protocol/paths'
+import { formatPath, getIn, type Keys, type PathInput, parsePath, setIn } from '../protocol/paths'
 import type { Standard } from '../protocol/standard'
 import { clone, type Dict, equal, own } from '../protocol/values'
 import { isLoading } from './calls'
@@ -16,8 +16,16 @@ import { writable } from './writable'
 export interface RegionRenderer {
   /** `false` keeps every region of this registration from saving anything. */
   persist?: boolean | undefined
-  /** Returns what unmounts it. `report` takes an error that the app throws later. */
+  /**
+   * Returns what unmounts it. `report` takes an error that the app throws later. If `region.hydrating`, the host holds
+   * the server's render: take that over, and then call `region.hydrated()`.
+   */
   mount(host: Standard<'HTMLElement'>, region: Region, report: (error: unknown) => void): Remover
+}
+
+/** What `createApp({ regions })` takes: a way to render a framework's app as HTML. */
+export interface ServerRegion {
+  render(region: Region): string | Promise<string>
 }
 
 /** The members of `useWire()` that React and Vue have in common. */
@@ -63,7 +71,11 @@ export class Region {
   local: Dict = {}
   /** What the template passed as `region(name, { props })`. */
   props: Dict = {}
-  readonly #events: Emitter<{ change(): void }>
+  /** While this is true the region shows what the server mounted, without edits and restored state, as the server's render does. */
+  hydrating: boolean
+  /** Keeps the ids that a framework makes for a server-rendered region from those of its neighbours. */
+  readonly idPrefix: string | undefined
+  readonly #events: Emitter<{ change(): void; hydrated(): void }>
   readonly #saved: SavedFields | undefined
   readonly #key: string
   /** The part of `local` that is not worth saving. */
@@ -72,11 +84,14 @@ export class Region {
   readonly #typed = new Map<string, [path: Keys, text: unknown, inState: boolean]>()
   #state: Dict = {}
 
-  /** With a `name`, which is unique in the component, the region saves its state. */
+  /** With a `name`, which is unique in the component, the region saves its state. `prerendered` names one that the server renders. */
   constructor(
     readonly component: ClientComponent,
     name?: string,
+    prerendered?: string,
   ) {
+    this.hydrating = prerendered !== undefined
+    this.idPrefix = prerendered && `${component.id}-${prerendered}-`.replace(/[^\w-]/g, '_')
     this.#events = new Emitter(component.client.report)
     this.#saved = name === undefined ? name : savedFields.get(component)
     this.#key = `${this.#saved?.key}:${name}`
@@ -93,9 +108,22 @@ export class Region {
     }
   }
 
+  /** Shows the present state, once the framework has taken over the server's render. */
+  hydrated(): void {
+    if (!this.hydrating) return
+    this.hydrating = false
+    this.#events.emit('hydrated')
+    this.#events.emit('change')
+  }
+
+  onHydrated(listener: () => void): Remover {
+    return this.#events.on('hydrated', listener)
+  }
+
   /** The component's state. `v-model` reads its text back from there, so text that the value would not give is laid over it. */
   get state(): Dict {
     const { component } = this
+    if (this.hydrating) return component.served.state
     let { state } = component
     for (const [key, [path, text, inState]] of this.#typed) {
       if (!component.shows(path, text)) this.#typed.delete(key)
@@ -180,8 +208,10 @@ export class Region {
         },
       )
     }
-    const errors = new ErrorBag(() => track('errors', () => component.messages))
+    const source = (): ClientComponent['served'] => (this.hydrating ? component.served : component)
+    const errors = new ErrorBag(() => track('errors', () => source().messages))
     const textAt = (path: Keys, type?: string): string => {
+      if (this.hydrating) return toControlText(getIn(this.state, path), type)
       const [, text] = this.#typed.get(formatPath(path)) ?? []
       return toControlText(text !== undefined && component.shows(path, text) ? text : component.input(path), type)
     }
@@ -206,14 +236,15 @@ export class Region {
       ),
       local: view(
         'local',
-        () => this.local,
+        () => (this.hydrating ? this.#baseline : this.local),
         (path, value) => this.writeLocal(path, value),
       ),
-      props: view('props', () => component.props),
-      computed: view('computed', () => component.computed),
-      streams: view('streams', () => component.streams),
+      props: view('props', () => source().props),
+      computed: view('computed', () => source().computed),
+      streams: view('streams', () => source().streams),
       errors,
-      isLoading: (...targets: string[]) => track(`loading.${targets}`, () => isLoading(component, ...targets)),
+      isLoading: (...targets: string[]) =>
+        track(`loading.${targets}`, () => !this.hydrating && isLoading(component, ...targets)),
       wire: component.$wire,
       set,
       setLocal,

@@ -141,3 +141,10 @@ export type Wire<D extends Typed = Untyped> = WireMembers<D> &
   Of<D, 'state'> &
   Of<D, 'computed'> &
   Omit<Of<D, 'props'>, keyof Of<D, 'state'>>
+
+/** A component's browser script. `el` is its root element, and `cleanup` takes what must run when it leaves the page. */
+export type Script<D extends Typed = Untyped> = (scope: {
+  $wire: Wire<D>
+  el: Standard<'HTMLElement'>
+  cleanup(run: () => void): void
+}) => unknown

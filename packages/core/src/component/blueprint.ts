@@ -1,4 +1,5 @@
 import type { Html } from '../html/template'
+import type { Asset } from '../protocol/messages'
 import type { Dict } from '../protocol/values'
 import type { Awaitable } from './environment'
 import type { Fields, Props } from './field'
@@ -85,6 +86,9 @@ export interface Blueprint {
   fakes: readonly { using: (faker: unknown) => Dict; seed?: number | undefined }[]
   islands: Readonly<Dict<{ render: Callback; options: IslandOptions }>>
   channels: readonly (string | Callback)[]
+  styles: readonly { css: string; global: boolean }[]
+  scripts: readonly Callback[]
+  assets: readonly Asset[]
   placeholder?: Callback
   render?: Callback
 }
@@ -101,4 +105,7 @@ export const emptyBlueprint = (name: string): Blueprint => ({
   fakes: [],
   islands: {},
   channels: [],
+  styles: [],
+  scripts: [],
+  assets: [],
 })

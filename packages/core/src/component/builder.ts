@@ -1,8 +1,12 @@
+import { html } from '../html/template'
+import { isScriptUrl } from '../protocol/attributes'
 import { TightwireError } from '../protocol/error'
 import { RANGE_NAME } from '../protocol/ranges'
 import type { Dict } from '../protocol/values'
 import { type Action, type Blueprint, type Callback, emptyBlueprint, type HookName } from './blueprint'
 import type { AnyComponent, Component } from './definition'
+import { type AssetSource, scriptProblem, toAsset } from './features/assets'
+import { type RegionOptions, region } from './features/region'
 import { Field, type Fields, type Props, Reactive } from './field'
 import { Form } from './form'
 import type { Schema } from './schema/infer'
@@ -20,7 +24,7 @@ const NAMED_PARTS = {
   actions: 'action',
   islands: 'island',
 } as const
-const LISTED_PARTS = ['listeners', 'hooks', 'rules', 'fakes', 'channels'] as const
+const LISTED_PARTS = ['listeners', 'hooks', 'rules', 'fakes', 'channels', 'styles', 'scripts', 'assets'] as const
 const HOOKS = [
   'guard',
   'boot',
@@ -138,6 +142,35 @@ class Builder {
     return this.with({
       channels: [typeof channel === 'string' ? channel : this.callback<Callback>(channel, 'subscribe')],
     })
+  }
+
+  style(css: string, options?: { global?: boolean }): Builder {
+    this.expect(typeof css === 'string', '.style() needs the text of a style sheet.')
+    this.expect(!/^\s*@import\b/m.test(css), '.style() cannot hold an @import. Load that file with .assets().')
+    return this.with({ styles: [{ css, global: !!options?.global }] })
+  }
+
+  script(run: unknown): Builder {
+    const script = this.callback(run, 'script')
+    const problem = scriptProblem(`${script}`)
+    this.expect(!problem, `.script() ${problem}`)
+    return this.with({ scripts: [script] })
+  }
+
+  assets(...sources: AssetSource[]): Builder {
+    const assets = sources.map((source) => toAsset(source ?? ''))
+    this.expect(
+      assets.every(({ url }) => typeof url === 'string' && url && !isScriptUrl(url)),
+      '.assets() needs URLs.',
+    )
+    return this.with({ assets })
+  }
+
+  region(name: string, options?: RegionOptions | Callback<RegionOptions>): Builder {
+    return this.render(
+      async (scope: object) =>
+        html`<div>${region(name, typeof options === 'function' ? await options(scope) : options)}</div>`,
+    )
   }
 
   placeholder(render: unknown): Builder {

@@ -1,8 +1,11 @@
 import type { z } from 'zod'
+import type { Script } from '../client/types'
 import type { Html } from '../html/template'
 import type { DeepReadonly, Path, ValueAt } from '../protocol/path-types'
 import type { ActionOptions, Blueprint, ComputedOptions, IslandOptions } from './blueprint'
 import type { Awaitable } from './environment'
+import type { AssetSource } from './features/assets'
+import type { RegionOptions } from './features/region'
 import type { Faker, Fields, PropSchema, Props, ValuesOf } from './field'
 import type { Arguments, Flat, Given, GivenObject, Held, Schema, Seen } from './schema/infer'
 import type { FieldChange, PropsOf, ReadScope, RuleSet, Scope } from './scope'
@@ -182,6 +185,29 @@ export interface Component<P = unknown, F = unknown, C = unknown, E = unknown, A
   subscribe(
     channel: string | ((scope: ReadScope<P, F, C>) => Awaitable<string | readonly string[] | null | undefined | false>),
   ): this
+
+  /**
+   * Adds CSS that reaches the component's own elements, and not those of its children. `:scope` is its root.
+   *
+   * @example
+   * .style(`:scope { padding: 1rem } button { font: inherit }`)
+   */
+  style(css: string, options?: { global?: boolean }): this
+
+  /**
+   * Adds a function that runs in the browser, once for each instance. It is sent as text, so it can use nothing from the
+   * file round it but types.
+   *
+   * @example
+   * .script(({ $wire, cleanup }) => { const timer = setInterval($wire.$refresh, 5000); cleanup(() => clearInterval(timer)) })
+   */
+  script(run: Script<Component<P, F, C, E, A>>): this
+
+  /** Declares outside scripts and style sheets. Each loads once, before the component's `.script()` runs. */
+  assets(...sources: AssetSource[]): this
+
+  /** Makes one React or Vue region the whole view, in place of `.render()`. */
+  region(name: string, options?: RegionOptions | ((scope: ReadScope<P, F, C>) => Awaitable<RegionOptions>)): this
 
   /** What to show while the component is `lazy` or `defer`red. It needs one root element. */
   placeholder(render: (scope: { props: BrowserProps<P> }) => Awaitable<Html>): this

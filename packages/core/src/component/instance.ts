@@ -7,6 +7,7 @@ import type { Dict, Json } from '../protocol/values'
 import type { HookName } from './blueprint'
 import type { Awaitable, Visit } from './environment'
 import type { Download } from './features/download'
+import type { PageRegions } from './features/prerender'
 import type { Plan } from './plan'
 import type { Server } from './server'
 import type { Resolved } from './updates'
@@ -86,6 +87,8 @@ export class Exchange {
   readonly handed = new Map<string, Handed>()
   readonly downloads: Download[] = []
   readonly deferred: Promise<unknown>[] = []
+  /** Only a mount has it. What a commit adds, the browser loads and renders by itself. */
+  page: PageRegions | undefined
 
   constructor(
     readonly server: Server,

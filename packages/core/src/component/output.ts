@@ -40,7 +40,8 @@ export function mountedHtml(
   const { id, plan, effects } = instance
   const tag = rootTag(render?.tree, plan.name)
   const snapshot = sealSnapshot(instance, data)
-  let attributes = ` wire:id="${id}"${jsonAttribute('wire:snapshot', snapshot)}`
+  instance.exchange.page?.starts.set(id, [snapshot, effects])
+  let attributes = ` wire:id="${id}"${plan.scopeAttribute}${jsonAttribute('wire:snapshot', snapshot)}`
   if (!isEmpty(effects)) attributes += jsonAttribute('wire:effects', JSON.stringify(effects))
   return { html: stringifyRoot(render?.tree, attributes, effects.link?.attrs), tag, snapshot }
 }
@@ -48,5 +49,5 @@ export function mountedHtml(
 /** The HTML of a component after a commit. */
 export function updatedHtml(instance: Instance, tree: unknown): string {
   rootTag(tree, instance.plan.name)
-  return stringifyRoot(tree, ` wire:id="${instance.id}"`)
+  return stringifyRoot(tree, ` wire:id="${instance.id}"${instance.plan.scopeAttribute}`)
 }

@@ -5,6 +5,7 @@ import type { Shape } from '../protocol/shape'
 import { type Dict, mapValues } from '../protocol/values'
 import type { Blueprint } from './blueprint'
 import { definitionError } from './builder'
+import { assetsOf, scopeAttribute } from './features/assets'
 import { type Field, type FieldOptions, Reactive } from './field'
 import { Form } from './form'
 import type { Feature, Phase, Step } from './instance'
@@ -30,6 +31,10 @@ export interface Plan extends Blueprint {
   propSchemas: [name: string, schema: Schema, reactive: boolean][]
   steps: Partial<Record<Phase, Step[]>>
   meta: Meta
+  /** The text of its own style sheet and script, by the end of their URL. */
+  files: Dict<string>
+  /** What its root carries for scoped CSS. */
+  scopeAttribute: string
   /** A digest of the render function's text. */
   source: string
   /** A digest of the types of its props and fields, and of what the browser is told. */
@@ -86,7 +91,7 @@ function metaOf(blueprint: Blueprint, leaves: Leaf[]): Meta {
 
 function check(blueprint: Blueprint, leaves: Leaf[]): void {
   const { name, fields, actions, computed, hooks, render } = blueprint
-  if (!render) throw definitionError(name, 'it has no .render().')
+  if (!render) throw definitionError(name, 'it has no .render() or .region().')
   const exposed = Object.keys(computed).filter((key) => computed[key]?.options.expose)
   const names = [...Object.keys(fields), ...Object.keys(actions), ...exposed]
   const clash = names.find((key, i) => names.indexOf(key) < i)
@@ -103,13 +108,19 @@ function check(blueprint: Blueprint, leaves: Leaf[]): void {
   }
 }
 
-export function createPlan(blueprint: Blueprint, features: readonly Feature[], digest: (text: string) => string): Plan {
+export function createPlan(
+  blueprint: Blueprint,
+  features: readonly Feature[],
+  base: string,
+  digest: (text: string) => string,
+): Plan {
   const leaves = Object.entries(blueprint.fields).flatMap(([top, value]) =>
     value instanceof Form
       ? Object.entries<Field>(value.fields).map(([key, field]) => toLeaf(blueprint, [top, key], field))
       : [toLeaf(blueprint, [top], value)],
   )
   check(blueprint, leaves)
+  const { assets, files } = assetsOf(blueprint, base, digest)
   const plan: Plan = {
     ...blueprint,
     leaves,
@@ -119,7 +130,9 @@ export function createPlan(blueprint: Blueprint, features: readonly Feature[], d
     steps: {},
     types: '',
     source: digest(`${blueprint.render}`).slice(0, 6),
-    meta: metaOf(blueprint, leaves),
+    meta: { ...metaOf(blueprint, leaves), assets: assets.length ? assets : undefined },
+    files,
+    scopeAttribute: scopeAttribute(blueprint),
   }
   const schemas = [...plan.propSchemas, ...leaves.map(({ name, schema }) => [name, schema] as const)]
   plan.types = digest(JSON.stringify([plan.meta, schemas.map(([name, schema]) => [name, signatureOf(schema)])])).slice(

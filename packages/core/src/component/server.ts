@@ -1,5 +1,5 @@
 import { type Failure, TightwireError } from '../protocol/error'
-import type { Commit, CommitResponse, Effects, Frame, Reply, Settings, Success } from '../protocol/messages'
+import type { Asset, Commit, CommitResponse, Effects, Frame, Reply, Settings, Success } from '../protocol/messages'
 import { suggest } from '../protocol/nearest'
 import type { Route, SnapshotData } from '../protocol/snapshot'
 import type { Dict } from '../protocol/values'
@@ -12,6 +12,7 @@ import { builtInFeatures } from './features'
 import { forgetTags } from './features/computed/cache'
 import type { Download } from './features/download'
 import type { RenderCache } from './features/patching'
+import { PageRegions, prerender, type ServerRegions } from './features/prerender'
 import { prepareBroadcast } from './features/push'
 import type { Translate } from './features/validation/messages'
 import { Exchange, type Feature, Instance, scopePrototype } from './instance'
@@ -33,6 +34,8 @@ export interface ServerOptions {
   /** Recent renders, so that a reply can be the difference from one. Without it, replies hold whole renders. */
   renders?: RenderCache | undefined
   components?: readonly AnyComponent[] | undefined
+  /** Renders the regions that have `ssr`. Without it, they keep their fallback. */
+  regions?: ServerRegions | undefined
   limits?: Partial<Limits> | undefined
   /** Puts the message and the stack of a thrown error in its reply. */
   dev?: boolean | undefined
@@ -68,6 +71,9 @@ export interface Mounted {
   redirect: Effects['redirect']
   /** The component's scope, as its callbacks get it. */
   scope: object
+  /** What its components need in the browser, and the names of its regions. */
+  assets: Asset[]
+  regions: string[]
 }
 
 export interface Handled {
@@ -86,6 +92,8 @@ export class Server {
   readonly settings: Settings
   readonly scopePrototype: object
   readonly calls: Map<string, NonNullable<Feature['calls']>[string]>
+  /** The style sheets and scripts of the registered components, by the end of their URL. */
+  readonly files: Dict<string> = {}
   private readonly features: Feature[]
   private readonly plans = new Map<string, { blueprint: Blueprint; plan: Plan }>()
 
@@ -117,7 +125,8 @@ export class Server {
     const known = this.plans.get(blueprint.name)
     if (known?.blueprint === blueprint) return known.plan
     if (known) throw definitionError(blueprint.name, 'another component is registered under the same name.')
-    const plan = createPlan(blueprint, this.features, (text) => this.signer.digest(text))
+    const plan = createPlan(blueprint, this.features, this.settings.base, (text) => this.signer.digest(text))
+    Object.assign(this.files, plan.files)
     this.plans.set(blueprint.name, { blueprint, plan })
     return plan
   }
@@ -145,13 +154,21 @@ export class Server {
     const instance = new Instance(new Exchange(this, visit), plan, this.signer.randomId())
     instance.types = { [plan.name]: plan.meta }
     instance.memo.route = route
+    const page = new PageRegions()
+    instance.exchange.page = page
     if (route) await runMiddleware(this, visit, route)
     const parsed = await parseProps(plan, props).catch((error: TightwireError) =>
       fromRoute?.includes(error.path?.[0] as string) ? abort(404, 'There is no such page.') : Promise.reject(error),
     )
     const outcome = await kernel.mount(instance, parsed)
     Object.assign(instance.effects, { types: instance.types, settings: this.settings })
-    return { html: mountedHtml(instance, outcome).html, redirect: instance.effects.redirect, scope: instance.scope }
+    return {
+      html: await prerender(mountedHtml(instance, outcome).html, page, instance),
+      redirect: instance.effects.redirect,
+      scope: instance.scope,
+      assets: Object.values(instance.types).flatMap((meta) => meta.assets ?? []),
+      regions: [...page.names],
+    }
   }
 
   /** Answers the parsed body of a commit request. It never throws: a failure is a reply. `emit` takes what actions stream. */

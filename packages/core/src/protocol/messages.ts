@@ -72,6 +72,15 @@ export interface Link {
   slots?: Dict<string> | undefined
 }
 
+/** A file that a component needs in the browser. */
+export interface Asset {
+  url: string
+  type: 'style' | 'script' | 'module'
+  integrity?: string | undefined
+  /** The component whose own `.style()` or `.script()` this is. */
+  owner?: string
+}
+
 /** What the browser needs to know of a definition. */
 export interface Meta {
   fields: Dict<Shape>
@@ -85,6 +94,7 @@ export interface Meta {
   persist: string[]
   /** The fields that the URL holds. */
   url?: string[] | undefined
+  assets?: Asset[] | undefined
 }
 
 /** Settings of the app that reach the browser with each page. */

@@ -16,3 +16,6 @@ export const range = (key: string, content?: string): string =>
 
 /** An island's name, from its name or its key. */
 export const islandName = (key: string): string => key.split(':')[0] as string
+
+/** The comment that starts a region which the server has rendered. */
+export const PRERENDERED = 'prerendered'

@@ -24,6 +24,7 @@ function apply(morph: Morph, el: HTMLElement, { open, items: steps }: Patch, fou
   const to = open ? (parseIn(el.parentNode, open)[0] as Element) : undefined
   if (to && el === component.el) {
     to.setAttribute('wire:id', component.id)
+    if (el.hasAttribute('data-wire-scope')) to.setAttribute('data-wire-scope', component.name)
     forward(to, component.link?.attrs, true)
   }
   morph.shallow(el, to, () => {

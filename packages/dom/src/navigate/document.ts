@@ -144,11 +144,14 @@ export async function prepareHead(page: Page): Promise<Element[]> {
   return elements
 }
 
+/** What stays in the head. The styles of components and regions load once, and a later render may need them again. */
+const LASTING = 'script:not([type*=json]),title,[data-wire-asset]'
+
 /** Puts a page on the screen. Elements with `wire:persist` are carried over, if they are the same user's. */
 export function swap(page: Page, elements: Element[], persist: boolean): void {
   const old = document.body
   for (const el of [...currentHead(), ...early.splice(0)])
-    if (!elements.includes(el) && !el.matches('script:not([type*=json]),title')) el.remove()
+    if (!elements.includes(el) && !el.matches(LASTING)) el.remove()
   for (const el of elements) if (!document.head.contains(el)) document.head.append(el)
   head = elements
   document.title = page.title

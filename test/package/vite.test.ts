@@ -1,0 +1,207 @@
+import { cpSync, mkdirSync, mkdtempSync, readdirSync, readFileSync, rmSync, symlinkSync, writeFileSync } from 'node:fs'
+import { tmpdir } from 'node:os'
+import { dirname, join, resolve } from 'node:path'
+import { afterAll, describe, expect, onTestFinished, test } from 'vitest'
+import { idle, newPage, started } from '../support/browser'
+import { SECRET } from '../support/http'
+import { run, serve, VITE_DEV } from '../support/process'
+
+const scratch = mkdtempSync(join(tmpdir(), 'tightwire-vite-'))
+symlinkSync(resolve('node_modules'), join(scratch, 'node_modules'))
+afterAll(() => rmSync(scratch, { recursive: true, force: true }))
+const VITE = resolve('node_modules/vite/bin/vite.js')
+
+const reactFile = (label: string) => `import { useState } from 'react'
+import { useWire } from 'tightwire/react'
+import type { Home } from '../../components/Home'
+export default function View() {
+  const [clicks, setClicks] = useState(0)
+  return <button id="react" onClick={() => setClicks(clicks + 1)}>{\`${label} \${useWire<typeof Home>().state.count} \${clicks}\`}</button>
+}`
+const FILES = {
+  'package.json': '{ "type": "module" }',
+  'vite.config.ts': `import react from '@vitejs/plugin-react'
+    import vue from '@vitejs/plugin-vue'
+    import { tightwire } from 'tightwire/vite'
+    export default { base: process.env.BASE, plugins: [react(), vue(), tightwire()] }`,
+  'public/read me.txt': 'public text',
+  'src/client.ts': `import { regions } from 'virtual:tightwire'
+    import { start } from 'tightwire/dom'
+    import './style.css'
+    window.names = Object.keys(regions)
+    start({ regions })`,
+  'src/style.css': 'body { margin: 3px }',
+  'src/app.ts': `import { bundle, components } from 'virtual:tightwire/server'
+    import { createApp } from 'tightwire'
+    import { Home, Plain } from './components/Home'
+    const app = createApp({ secret: process.env.TIGHTWIRE_SECRET, basePath: process.env.BASE, components, bundle })
+    app.page('/', Home, { title: 'First' }).page('/plain', Plain)
+    export default app`,
+  'src/words.ts': `export const word = 'Count'`,
+  'src/components/Home.ts': `import { child, component, field, html, island, region } from 'tightwire'
+    import { z } from 'zod'
+    import { word } from '../words'
+    export const Plain = component('plain').action('fail', () => { throw new Error('private detail') }).render(() => html\`<p>plain</p>\`)
+    export const Home = component('home')
+      .state({ count: field(z.number(), 0), note: field(z.string(), '', { persist: false }) })
+      .action('add', ({ state }) => { state.count++ })
+      .island('aside', () => html\`<i>island one</i>\`)
+      .style('h1 { padding: 1px }')
+      .script(({ el }) => { const mark = () => { el.dataset.script = 'one' }; mark() })
+      .render(({ state }) => html\`<div><h1 wire:click="add">\${word} \${state.count}</h1><input wire:model="note">\${island('aside')}
+        \${child('deep')}\${region('charts-line-chart', { ssr: true })}\${region('chat-app', { ssr: true })}</div>\`)`,
+  'src/components/Nested/Deep.ts': `import { component, html } from 'tightwire'
+    export default component('deep').render(() => html\`<b>deep one</b>\`)`,
+  'src/components/Home.test.ts': 'throw new Error("A test is not a component")',
+  'src/regions/_options.ts': `export const vue = { setup: (app) => app.provide('theme', 'dark') }`,
+  'src/regions/Charts/LineChart.tsx': reactFile('React'),
+  'src/regions/ChatApp/ChatApp.vue': `<script setup>
+    import { inject } from 'vue'
+    import { useWire } from 'tightwire/vue'
+    const { state, wire } = useWire()
+    const theme = inject('theme')
+    </script>
+    <template><button id="vue" @click="wire.add()">Vue {{ state.count }} {{ theme }}</button></template>
+    <style scoped>button { margin: 5px }</style>`,
+  'src/regions/Admin/Revenue.vue': '<template><p>unused revenue</p></template>',
+  'src/regions/_Partial.vue': '<template><p /></template>',
+  'src/regions/_shared/Button.tsx': 'export default () => null',
+  'src/regions/Admin/index.tsx': 'export default () => null',
+}
+
+function project(more: Record<string, string> = {}) {
+  const root = mkdtempSync(join(scratch, 'app-'))
+  for (const part of ['package.json', 'dist']) cpSync(part, join(root, 'node_modules/tightwire', part), { recursive: true })
+  const write = (file: string, text: string) => {
+    mkdirSync(dirname(join(root, file)), { recursive: true })
+    writeFileSync(join(root, file), text)
+  }
+  for (const [file, text] of Object.entries({ ...FILES, ...more })) write(file, text)
+  return {
+    root,
+    write,
+    edit: (file: string, from: string, to: string) => write(file, readFileSync(join(root, file), 'utf8').replace(from, to)),
+    build: () => run(root, process.execPath, VITE, 'build'),
+  }
+}
+
+async function visit(url: string) {
+  const { page, errors } = await newPage()
+  page.setDefaultTimeout(60_000)
+  const requests: string[] = []
+  page.on('request', (request) => requests.push(request.url()))
+  await page.goto(url)
+  await page.waitForFunction(() => window.Tightwire?.all().length)
+  const text = (selector: string) => expect.poll(() => page.textContent(selector), { timeout: 30_000 })
+  const style = (selector: string, name: string) =>
+    expect.poll(() => page.$eval(selector, (el, name) => getComputedStyle(el).getPropertyValue(name), name))
+  return { page, errors, requests, text, style }
+}
+
+test('the dev server finds regions and components, and keeps the state of a page through edits', async () => {
+  const { root, write, edit } = project()
+  const server = await serve(root, [VITE, ...VITE_DEV])
+  onTestFinished(server.stop)
+  const { page, text, style, errors } = await visit(server.url)
+  const names = () => page.evaluate(() => (window as any).names).catch(() => [])
+  expect(await names()).toEqual(['admin-revenue', 'charts-line-chart', 'chat-app'])
+  await page.click('h1')
+  await text('#react').toBe('React 1 0')
+  await text('#vue').toBe('Vue 1 dark')
+  await page.click('#react')
+  await page.fill('input', 'unsent')
+
+  edit('src/words.ts', 'Count', 'Total')
+  await text('h1').toBe('Total 1')
+  edit('src/components/Nested/Deep.ts', 'deep one', 'deep two')
+  await text('b').toBe('deep two')
+  const home = readFileSync(join(root, 'src/components/Home.ts'), 'utf8')
+  write('src/components/Home.ts', `${home} not valid (`)
+  await page.waitForSelector('vite-error-overlay', { state: 'attached' })
+  write('src/components/Home.ts', home.replace(/\bone\b/g, 'two').replace('1px', '2px'))
+  await text('i').toBe('island two')
+  await style('h1', 'padding-top').toBe('2px')
+  await page.waitForSelector('[data-script=two]')
+  expect([await page.locator('vite-error-overlay').count(), await page.locator('[data-wire-asset=home]').count()]).toEqual([0, 1])
+
+  write('src/regions/Charts/LineChart.tsx', reactFile('Edited'))
+  await text('#react').toBe('Edited 1 1')
+  edit('src/regions/ChatApp/ChatApp.vue', '>Vue', '>Changed')
+  await text('#vue').toBe('Changed 1 dark')
+  expect(await page.inputValue('input')).toBe('unsent')
+  expect(await (await fetch(server.url)).text()).toContain('Edited 0 0')
+
+  write('src/components/Added.ts', `import { component, html } from 'tightwire'\nexport const Added = component('added').render(() => html\`<u>added</u>\`)`)
+  await idle(page)
+  edit('src/components/Nested/Deep.ts', 'deep two', '${child("added")}')
+  edit('src/components/Nested/Deep.ts', '{ component', '{ child, component')
+  await text('u').toBe('added')
+
+  write('src/regions/HTMLView.jsx', 'export default () => null')
+  await expect.poll(names).toContain('html-view')
+  rmSync(join(root, 'src/regions/Admin/Revenue.vue'))
+  await expect.poll(names).toEqual(['charts-line-chart', 'chat-app', 'html-view'])
+  edit('src/app.ts', 'First', 'Second')
+  await expect.poll(() => page.title().catch(() => '')).toBe('Second')
+  await started(page)
+  expect(errors.splice(0).filter((error) => !/\[vite\] Internal Server Error/.test(error))).toEqual([])
+})
+
+describe('a build', () => {
+  test('runs on plain node from any folder, under its base, with hashed files and preloads for the regions of the page', async () => {
+    const { root } = project()
+    await run(root, 'env', 'BASE=/shop/', process.execPath, VITE, 'build')
+    const start = (env: Record<string, string>) => serve(tmpdir(), [join(root, 'dist/server/index.js')], { HOST: '127.0.0.1', BASE: '/shop', ...env })
+    await expect(start({})).rejects.toThrow('needs a secret')
+    const server = await start({ TIGHTWIRE_SECRET: SECRET })
+    onTestFinished(server.stop)
+    const get = (path: string) => fetch(server.url + path)
+    const html = await (await get('/shop/')).text()
+    expect(html).toMatch(/React 0 0.*Vue 0 dark/s)
+    expect(await (await get('/shop/plain')).text()).not.toMatch(/chat-app|line-chart/)
+
+    const { page, text, style, requests } = await visit(`${server.url}/shop/`)
+    await page.click('h1')
+    await text('#react').toBe('React 1 0')
+    await text('#vue').toBe('Vue 1 dark')
+    await page.click('#vue')
+    await text('h1').toBe('Count 2')
+    await style('#vue', 'margin-top').toBe('5px')
+    await style('body', 'margin-top').toBe('3px')
+    await page.waitForSelector('[data-script=one]')
+    const fetched = requests.map((url) => new URL(url).pathname).filter((path) => path.startsWith('/shop/assets/'))
+    const bodies = await Promise.all(fetched.map(async (path) => [path, await (await get(path)).text()] as const))
+    // Whatever holds a region or a framework was named by the page, so nothing waited for another file to ask for it.
+    const late = bodies.filter(([path]) => !html.includes(path)).map(([, body]) => body)
+    expect(late.filter((body) => /React |Vue |__vue|react\./.test(body))).toEqual([])
+    expect(bodies.join()).toMatch(/Vue /)
+    expect(bodies.join()).not.toContain('unused revenue')
+    expect((await get(fetched[0]!)).headers.get('cache-control')).toContain('immutable')
+    expect(await (await get('/shop/read%20me.txt')).text()).toBe('public text')
+    for (const path of ['/shop/..%2Fserver/app.js', '/shop/%', '/shop/constructor']) expect((await get(path)).status).toBeGreaterThanOrEqual(400)
+    expect(readdirSync(join(root, 'dist/server'))).toContain('app.js')
+
+    await page.goto(`${server.url}/shop/plain`)
+    await started(page)
+    expect(await page.evaluate(() => window.Tightwire.first()!.$call('fail').catch((error: Error) => error.message))).not.toContain('private')
+    server.child.kill('SIGTERM')
+    expect(await server.exited).toEqual([0, null])
+  })
+
+  test.each([
+    ['a component', `import { Home } from '../components/Home'; export default () => Home.name`, '../components/Home'],
+    ['tightwire', `import { html } from 'tightwire'; export default () => html`, 'tightwire'],
+    ['a .server file', `export default () => import('../keys.server')`, '../keys.server'],
+    ['a module of Node', `import { readFileSync } from 'node:fs'; export default () => readFileSync`, 'node:fs'],
+  ])('fails if browser code imports %s', async (_, source, name) => {
+    const { build } = project({ 'src/regions/Leak.tsx': source, 'src/keys.server.ts': 'export const key = 1' })
+    await expect(build()).rejects.toThrow(`src/regions/Leak.tsx runs in the browser, but imports "${name}"`)
+  })
+
+  test('fails if two regions would have one name, or an entry is missing', async () => {
+    const { build, root } = project({ 'src/regions/AdminRevenue.tsx': 'export default () => null' })
+    await expect(build()).rejects.toThrow('would both be the region "admin-revenue"')
+    rmSync(join(root, 'src/client.ts'))
+    await expect(build()).rejects.toThrow('There is no src/client.ts')
+  })
+})
