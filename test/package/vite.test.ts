@@ -50,7 +50,7 @@ const FILES = {
       .script(({ el }) => { const mark = () => { el.dataset.script = 'one' }; mark() })
       .render(({ state }) => html\`<div><h1 wire:click="add">\${word} \${state.count}</h1><input wire:model="note">\${island('aside')}
         \${child('deep')}\${region('charts-line-chart', { ssr: true })}\${region('chat-app', { ssr: true })}</div>\`)`,
-  'src/components/Nested/Deep.ts': `import { component, html } from 'tightwire'
+  'src/components/Nested/Deep.ts': `import { child, component, html } from 'tightwire'
     export default component('deep').render(() => html\`<b>deep one</b>\`)`,
   'src/components/Home.test.ts': 'throw new Error("A test is not a component")',
   'src/regions/_options.ts': `export const vue = { setup: (app) => app.provide('theme', 'dark') }`,
@@ -71,7 +71,8 @@ const FILES = {
 
 function project(more: Record<string, string> = {}) {
   const root = mkdtempSync(join(scratch, 'app-'))
-  for (const part of ['package.json', 'dist']) cpSync(part, join(root, 'node_modules/tightwire', part), { recursive: true })
+  for (const part of ['package.json', 'dist'])
+    cpSync(part, join(root, 'node_modules/tightwire', part), { recursive: true })
   const write = (file: string, text: string) => {
     mkdirSync(dirname(join(root, file)), { recursive: true })
     writeFileSync(join(root, file), text)
@@ -80,7 +81,8 @@ function project(more: Record<string, string> = {}) {
   return {
     root,
     write,
-    edit: (file: string, from: string, to: string) => write(file, readFileSync(join(root, file), 'utf8').replace(from, to)),
+    edit: (file: string, from: string, to: string) =>
+      write(file, readFileSync(join(root, file), 'utf8').replace(from, to)),
     build: () => run(root, process.execPath, VITE, 'build'),
   }
 }
@@ -122,7 +124,10 @@ test('the dev server finds regions and components, and keeps the state of a page
   await text('i').toBe('island two')
   await style('h1', 'padding-top').toBe('2px')
   await page.waitForSelector('[data-script=two]')
-  expect([await page.locator('vite-error-overlay').count(), await page.locator('[data-wire-asset=home]').count()]).toEqual([0, 1])
+  expect([
+    await page.locator('vite-error-overlay').count(),
+    await page.locator('[data-wire-asset=home]').count(),
+  ]).toEqual([0, 1])
 
   write('src/regions/Charts/LineChart.tsx', reactFile('Edited'))
   await text('#react').toBe('Edited 1 1')
@@ -131,10 +136,12 @@ test('the dev server finds regions and components, and keeps the state of a page
   expect(await page.inputValue('input')).toBe('unsent')
   expect(await (await fetch(server.url)).text()).toContain('Edited 0 0')
 
-  write('src/components/Added.ts', `import { component, html } from 'tightwire'\nexport const Added = component('added').render(() => html\`<u>added</u>\`)`)
+  write(
+    'src/components/Added.ts',
+    `import { component, html } from 'tightwire'\nexport const Added = component('added').render(() => html\`<u>added</u>\`)`,
+  )
   await idle(page)
-  edit('src/components/Nested/Deep.ts', 'deep two', '${child("added")}')
-  edit('src/components/Nested/Deep.ts', '{ component', '{ child, component')
+  edit('src/components/Nested/Deep.ts', 'deep two', `\${child('added')}`)
   await text('u').toBe('added')
 
   write('src/regions/HTMLView.jsx', 'export default () => null')
@@ -151,7 +158,8 @@ describe('a build', () => {
   test('runs on plain node from any folder, under its base, with hashed files and preloads for the regions of the page', async () => {
     const { root } = project()
     await run(root, 'env', 'BASE=/shop/', process.execPath, VITE, 'build')
-    const start = (env: Record<string, string>) => serve(tmpdir(), [join(root, 'dist/server/index.js')], { HOST: '127.0.0.1', BASE: '/shop', ...env })
+    const start = (env: Record<string, string>) =>
+      serve(tmpdir(), [join(root, 'dist/server/index.js')], { HOST: '127.0.0.1', BASE: '/shop', ...env })
     await expect(start({})).rejects.toThrow('needs a secret')
     const server = await start({ TIGHTWIRE_SECRET: SECRET })
     onTestFinished(server.stop)
@@ -160,7 +168,7 @@ describe('a build', () => {
     expect(html).toMatch(/React 0 0.*Vue 0 dark/s)
     expect(await (await get('/shop/plain')).text()).not.toMatch(/chat-app|line-chart/)
 
-    const { page, text, style, requests } = await visit(`${server.url}/shop/`)
+    const { page, text, style, requests, errors } = await visit(`${server.url}/shop/`)
     await page.click('h1')
     await text('#react').toBe('React 1 0')
     await text('#vue').toBe('Vue 1 dark')
@@ -178,12 +186,21 @@ describe('a build', () => {
     expect(bodies.join()).not.toContain('unused revenue')
     expect((await get(fetched[0]!)).headers.get('cache-control')).toContain('immutable')
     expect(await (await get('/shop/read%20me.txt')).text()).toBe('public text')
-    for (const path of ['/shop/..%2Fserver/app.js', '/shop/%', '/shop/constructor']) expect((await get(path)).status).toBeGreaterThanOrEqual(400)
+    for (const path of ['/shop/..%2Fserver/app.js', '/shop/%', '/shop/constructor'])
+      expect((await get(path)).status).toBeGreaterThanOrEqual(400)
     expect(readdirSync(join(root, 'dist/server'))).toContain('app.js')
 
     await page.goto(`${server.url}/shop/plain`)
     await started(page)
-    expect(await page.evaluate(() => window.Tightwire.first()!.$call('fail').catch((error: Error) => error.message))).not.toContain('private')
+    expect(
+      await page.evaluate(() =>
+        window.Tightwire.first()!
+          .$call('fail')
+          .catch((error: Error) => error.message),
+      ),
+    ).not.toContain('private')
+    await expect.poll(() => errors).toEqual([expect.stringContaining('Something went wrong')])
+    errors.length = 0
     server.child.kill('SIGTERM')
     expect(await server.exited).toEqual([0, null])
   })
