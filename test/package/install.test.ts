@@ -3,7 +3,7 @@ import { tmpdir } from 'node:os'
 import { join, resolve } from 'node:path'
 import { afterAll, expect, onTestFinished, test } from 'vitest'
 import { newPage, started } from '../support/browser'
-import { run, serve } from '../support/process'
+import { pack, run, serve } from '../support/process'
 
 const root = resolve('.')
 const scratch = mkdtempSync(join(tmpdir(), 'tightwire-package-'))
@@ -35,10 +35,7 @@ async function expectCounterToWork(project: string) {
 }
 
 test('the tarball runs a counter in an empty project, with neither React nor Vue, and its types work', async () => {
-  const [{ filename }] = JSON.parse(
-    await run(root, 'npm', 'pack', '--ignore-scripts', '--json', '--pack-destination', scratch),
-  )
-  const project = await projectWith('tarball', join(scratch, filename), '@types/node@20')
+  const project = await projectWith('tarball', await pack(scratch), '@types/node@20')
   expect(
     ['react', 'vue', 'alpinejs', '@faker-js', '@tightwire'].filter((name) =>
       existsSync(join(project, 'node_modules', name)),

@@ -44,3 +44,11 @@ export async function serve(cwd: string, args: string[], env: Record<string, str
 
 /** The arguments that make Vite serve on a free port. */
 export const VITE_DEV = ['--host', '127.0.0.1', '--port', '0']
+
+/** Packs the checkout, which is built already, into a folder. */
+export async function pack(folder: string): Promise<string> {
+  const [{ filename }] = JSON.parse(
+    await run('.', 'npm', 'pack', '--ignore-scripts', '--json', '--pack-destination', folder),
+  )
+  return `${folder}/${filename}`
+}

@@ -3,6 +3,8 @@ import type { Context } from '@tightwire/core'
 import { type Commit, type Dict, formatPath, isPlain, type Keys, mapValues, type Reply } from '@tightwire/core/client'
 import { type Instance, leafAt, PASSWORD, seenValue, setLeaf } from '@tightwire/core/host'
 
+import { repeats } from './receipts'
+
 /** A commit as middleware sees it. Secret fields, and whatever is named like a password, read `[redacted]`. */
 export interface CommitInfo {
   component: string
@@ -15,8 +17,8 @@ export interface CommitInfo {
 }
 
 export interface CommitOutcome {
-  /** `invalid` is a call that ended in validation errors, `refused` a 4xx, and `failed` a fault. */
-  status: 'ok' | 'invalid' | 'refused' | 'failed'
+  /** `invalid` is a call that ended in validation errors, `refused` a 4xx, `failed` a fault, and `repeated` the retry of a `once` action that had already run. */
+  status: 'ok' | 'invalid' | 'refused' | 'failed' | 'repeated'
   /** In milliseconds. */
   duration: number
   /** The state that the commit left, redacted. It has a form's fields whenever they were sent. */
@@ -73,6 +75,7 @@ function describe(instance: Instance, { updates, calls }: Commit): CommitInfo {
 
 function outcomeOf(instance: Instance, duration: number, reply: Reply | undefined, thrown?: unknown): CommitOutcome {
   const error = reply ? reply.error : thrown
+  if (reply && repeats.has(reply)) return { status: 'repeated', duration, state: {}, error }
   if (!reply || reply.error) {
     const status = (error as { status?: number } | undefined)?.status ?? 500
     return { status: status < 500 ? 'refused' : 'failed', duration, state: {}, error }

@@ -1,6 +1,5 @@
 import { setTimeout as sleep } from 'node:timers/promises'
-import { TightwireError } from '@tightwire/core'
-import type { Commit, Reply, Success } from '@tightwire/core/client'
+import { type Commit, isGatewayError, type Reply, type Success } from '@tightwire/core/client'
 import type { Handed, Instance } from '@tightwire/core/host'
 
 const RECEIPT_VERSION = 1
@@ -17,23 +16,28 @@ interface Receipt {
   handed: [string, Handed][]
 }
 
+const INTERRUPTED = {
+  code: 'interrupted',
+  message: 'The server was interrupted while it ran this action, so it may or may not have taken effect.',
+  status: 409,
+} as const
+
+/** The replies that came from a receipt, and not from running their commit. */
+export const repeats = new WeakSet<Reply>()
+
 async function awaitReceipt({ server: { store }, exchange, visit }: Instance, key: string): Promise<Reply> {
   for (;;) {
     // The claim is read first: it outlives the writing of the receipt.
     const isClaimed = await store.get(`${key}:claim`)
     const text = await store.get(key)
     if (text && text !== RUNNING) {
-      const { reply, handed }: Receipt = JSON.parse(text)
+      const { v, reply, handed }: Receipt = JSON.parse(text)
+      if (v !== RECEIPT_VERSION) return { error: INTERRUPTED }
+      repeats.add(reply)
       for (const [id, inputs] of handed) exchange.handed.set(id, inputs)
       return reply
     }
-    if (!isClaimed || visit.signal.aborted) {
-      throw new TightwireError(
-        'interrupted',
-        'The server stopped while it ran this action, so it may or may not have taken effect.',
-        { status: 409 },
-      )
-    }
+    if (!isClaimed || visit.signal.aborted) return { error: INTERRUPTED }
     await sleep(POLL_INTERVAL)
   }
 }
@@ -55,7 +59,9 @@ export async function withReceipt(instance: Instance, commit: Commit, run: () =>
   const renewal = setInterval(() => claim().catch(report), (CLAIM_SECONDS * 1000) / 3)
   const handedBefore = exchange.handed.size
   const reply = await run().catch((error): Reply => ({ error: server.failure(error, visit) }))
-  const receipt: Receipt = { v: RECEIPT_VERSION, reply, handed: [...exchange.handed].slice(handedBefore) }
+  // The browser tries again for as long as it is told that the app is unavailable.
+  const kept = isGatewayError(reply.error?.status) ? { error: INTERRUPTED } : reply
+  const receipt: Receipt = { v: RECEIPT_VERSION, reply: kept, handed: [...exchange.handed].slice(handedBefore) }
   await store.set(key, JSON.stringify(receipt), RECEIPT_SECONDS).catch(report)
   clearInterval(renewal)
   return reply

@@ -9,7 +9,7 @@ const COOKIE_SECONDS = 400 * 24 * 60 * 60
 
 /** Who sent an HTTP request, and their session. */
 export class HttpVisit implements Visit {
-  context: Context = undefined as Context
+  context: Context = undefined as never
   user: string | undefined
   url: string
   /** The cookie that the response must set. */

@@ -248,8 +248,7 @@ describe('call receipt 1', () => {
     expect((await repeat(fromTheFuture(v1.receipt.records))).payments).toEqual([])
   })
 
-  // A known fault: the receipt's version is written, but not read.
-  test.fails('an unknown version is not taken for a reply', async () => {
+  test('an unknown version is not taken for a reply', async () => {
     expect((await repeat(fromTheFuture(v1.receipt.records))).replies[0]).toMatchObject({
       error: { code: 'interrupted', status: 409 },
     })

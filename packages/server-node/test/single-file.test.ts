@@ -76,5 +76,5 @@ test('a test of a component needs no renderer for its regions', async () => {
   const Widget = component('widget').render(
     () => html`<div>${region('chart', { ssr: true, fallback: 'Loading' })}</div>`,
   )
-  expect((await testComponent(Widget)).text).toBe('Loading')
+  expect((await testComponent(Widget)).html).toContain('Loading')
 })

@@ -1,9 +1,9 @@
 import { randomUUID } from 'node:crypto'
-import { component, field, html, memoryBus, memoryStore } from 'tightwire'
+import { abort, component, field, html, memoryBus, memoryStore } from 'tightwire'
 import { redis } from 'tightwire/redis'
 import { afterAll, beforeAll, describe, expect, onTestFinished, test, vi } from 'vitest'
 import { z } from 'zod'
-import { call, commit, commitRequest, gate, quietApp, snapshotIn } from '../../../test/support/http'
+import { call, commit, commitRequest, gate, mounted, quietApp, snapshotIn } from '../../../test/support/http'
 import { startRedis } from '../../../test/support/services.mjs'
 
 let server: Awaited<ReturnType<typeof startRedis>>
@@ -124,6 +124,25 @@ describe.each(BACKENDS)('the contract, with %s', (_, backend) => {
       2,
     ])
   })
+})
+
+test('middleware can tell a repeat, and a repeat of a commit that was cut short is told to stop trying', async () => {
+  const seen: string[] = []
+  const Pay = component('pay')
+    .action('pay', () => 'paid', { once: true })
+    .action('cut', () => abort(503, 'Down'), { once: true })
+    .render(() => html`<p></p>`)
+  const { app, snapshot } = await mounted(Pay, {
+    limits: { body: undefined },
+    commitMiddleware: [async (_: unknown, next: any) => seen.push((await next()).status)],
+  })
+  const statuses: number[] = []
+  for (const name of ['pay', 'pay', 'cut', 'cut'])
+    statuses.push((await commit(app, snapshot, { receipt: name, ...call(name) })).status)
+  expect([statuses, seen]).toEqual([
+    [200, 200, 503, 409],
+    ['ok', 'repeated', 'failed', 'repeated'],
+  ])
 })
 
 test('a `once` action whose process died is not run again', async () => {

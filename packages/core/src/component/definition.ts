@@ -12,7 +12,8 @@ import type { FieldChange, PropsOf, ReadScope, RuleSet, Scope } from './scope'
 
 type Parsed<List extends readonly Schema[]> = { -readonly [K in keyof List]: z.output<List[K]> }
 type Hook<S, Args extends unknown[] = []> = (scope: S, ...args: Args) => unknown
-type Add<T, Name extends string, Value> = Flat<T & { [K in Name]: Value }>
+/** The parts pile up as intersections, which stay one level deep however long the chain is. They are flattened where they are read. */
+type Add<T, Name extends string, Value> = T & { [K in Name]: Value }
 
 /** The state as the browser has it: no secret fields, and locked ones read-only. */
 type BrowserState<F> = Flat<
@@ -68,18 +69,18 @@ export interface Component<P = unknown, F = unknown, C = unknown, E = unknown, A
     writable: ValuesOf<F, 'seen', 'locked' | 'secret'>
     draft: ValuesOf<F, 'seen', 'secret'>
     computed: Flat<Readonly<E>>
-    actions: A
+    actions: Flat<A>
     serverProps: PropsOf<P>
     serverState: ValuesOf<F>
-    serverComputed: C
+    serverComputed: Flat<C>
     parts: [P, F, C, E, A]
   }
 
   /** Declares values that come from the parent or the route. The browser can never write them. */
-  props<More extends Props>(props: More): Component<Flat<P & More>, F, C, E, A>
+  props<More extends Props>(props: More): Component<P & More, F, C, E, A>
 
   /** Declares fields and forms. */
-  state<More extends Fields>(fields: More): Component<P, Flat<F & More>, C, E, A>
+  state<More extends Fields>(fields: More): Component<P, F & More, C, E, A>
 
   /**
    * Declares a derived value. It is computed when first read, and again once something that it read has changed.
@@ -133,7 +134,7 @@ export interface Component<P = unknown, F = unknown, C = unknown, E = unknown, A
   /** Adds all that a mixin declares. */
   use<MP, MF, MC, ME, MA>(mixin: {
     '~types': { parts: [MP, MF, MC, ME, MA] }
-  }): Component<Flat<P & MP>, Flat<F & MF>, Flat<C & MC>, Flat<E & ME>, Flat<A & MA>>
+  }): Component<P & MP, F & MF, C & MC, E & ME, A & MA>
 
   /** Runs before the mount and before every commit. Returning `false`, `null`, `0` or `''` refuses with 403. */
   guard(guard: Hook<Scope<P, F, C>>): this

@@ -3,7 +3,7 @@ import type { Path } from '../protocol/path-types'
 import type { Dict } from '../protocol/values'
 import type { Awaitable, Context } from './environment'
 import type { Field, ValuesOf } from './field'
-import type { Flat, Schema } from './schema/infer'
+import type { Schema } from './schema/infer'
 import type { RuleSet, Validator } from './scope'
 
 type Name<F> = keyof F & string
@@ -65,7 +65,7 @@ export class Form<F extends Dict<Field> = Dict<Field>, Methods = unknown> {
   method<const Key extends string, Args extends unknown[], Result>(
     name: Key,
     method: (form: FormScope<F> & Methods, ...args: Args) => Result,
-  ): Form<F, Flat<Methods & Record<Key, (...args: Args) => Result>>> {
+  ): Form<F, Methods & Record<Key, (...args: Args) => Result>> {
     return new Form(this.fields, this.ruleSets, { ...this.methods, [name]: method as never })
   }
 }

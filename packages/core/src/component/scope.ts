@@ -61,7 +61,7 @@ type FormsOf<F> = {
 export interface ReadScope<P, F, C> {
   readonly state: ValuesOf<F>
   readonly props: PropsOf<P>
-  readonly computed: Readonly<C>
+  readonly computed: Flat<Readonly<C>>
   /** What `createApp({ context })` returned for this request. */
   readonly context: Context
   readonly request: Standard<'Request'>

@@ -2,7 +2,7 @@ import { type Failure, TightwireError } from '../protocol/error'
 import type { Asset, Commit, CommitResponse, Effects, Frame, Reply, Settings, Success } from '../protocol/messages'
 import { suggest } from '../protocol/nearest'
 import type { Route, SnapshotData } from '../protocol/snapshot'
-import type { Dict } from '../protocol/values'
+import { type Dict, mapValues } from '../protocol/values'
 import { abort } from './abort'
 import type { Blueprint } from './blueprint'
 import { definitionError } from './builder'
@@ -100,7 +100,10 @@ export class Server {
   constructor(readonly options: ServerOptions) {
     this.signer = options.signer
     this.store = options.store
-    this.limits = { ...DEFAULT_LIMITS, ...options.limits }
+    this.limits = mapValues(
+      DEFAULT_LIMITS as unknown as Dict<number>,
+      (fallback, name) => options.limits?.[name as keyof Limits] ?? fallback,
+    ) as unknown as Limits
     this.dev = !!options.dev
     this.now = options.now ?? (() => Date.now())
     const { calls, updates, components } = options.limits ?? {}

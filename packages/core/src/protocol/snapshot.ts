@@ -60,7 +60,7 @@ export interface Memo {
 export interface SnapshotData {
   id: string
   name: string
-  /** A keyed digest of the user that the snapshot was made for. */
+  /** A digest of the user that the snapshot was made for. It has no key, so that it outlasts a rotation. */
   user?: string | undefined
   /** The app's `release`. */
   release?: string | undefined
