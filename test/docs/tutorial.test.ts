@@ -16,4 +16,4 @@ for (const { name, code } of fencesOf(readPage('docs/tutorial.md'))) {
   writeFileSync(join(project, name), code)
 }
 
-await import(join(project, 'test/todos.test.ts'))
+await import(join(project, 'src/components/Todos.test.ts'))
