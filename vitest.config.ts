@@ -26,6 +26,7 @@ export default defineConfig({
         include: [],
         typecheck: { enabled: true, include: ['packages/*/test/**/*.test-d.ts'] },
       }),
+      project({ name: 'docs', include: ['test/docs/**/*.test.ts'], testTimeout: 120_000, hookTimeout: 180_000 }),
       project({ name: 'browser', include: ['test/browser/**/*.test.ts'] }),
       project({
         name: 'package',

@@ -121,12 +121,14 @@ class NodeApp implements App {
       response = (request as { res?: ServerResponse }).res,
     } = options
     let visiting = this.visits.get(request)
-    if (!visiting) {
+    const hosts = givenContext(options)
+    if (!visiting || (hosts && hosts.context !== (await visiting).context)) {
       const incoming = 'rawHeaders' in request ? new NodeIncoming(request) : fromRequest(request)
-      visiting = new HttpVisit(incoming, this.options, !!response, givenContext(options)).identify()
+      visiting = new HttpVisit(incoming, this.options, !!response, hosts).identify()
       this.visits.set(request, visiting)
     }
     const visit = await visiting
+    if (response) visit.canSetCookie = true
     const route = routeOf(options.middleware, options.params)
     const { html, assets, regions } = await this.traced(definition, () =>
       this.server.mount(definition, (props ?? {}) as Dict, visit, { route }),

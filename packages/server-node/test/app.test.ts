@@ -239,3 +239,18 @@ describe('the secret', () => {
     ]).toEqual([true, ''])
   })
 })
+
+test('each mount for one request has the context and the response that it was given', async () => {
+  const Who = component('who')
+    .state({ seen: field(z.number(), 0, { session: true }) })
+    .mount(({ state }) => void state.seen++)
+    .render(({ context }) => html`<p>${context}</p>`)
+  const [app, request, response] = [quietApp(), new Request('http://localhost/'), new Headers()]
+  const mount = (options: object) => app.mount(Who, {}, { request, ...options })
+  expect([await mount({ context: 'ann' }), await mount({ context: 'bob' })]).toEqual([
+    expect.stringContaining('>ann<'),
+    expect.stringContaining('>bob<'),
+  ])
+  await mount({ context: 'bob', response })
+  expect(response.get('set-cookie')).toContain('tightwire_session=')
+})

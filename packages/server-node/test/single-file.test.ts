@@ -1,4 +1,4 @@
-import { component, field, html, mixin, region } from 'tightwire'
+import { child, component, field, html, mixin, region } from 'tightwire'
 import { reactServerRegion } from 'tightwire/react/server'
 import { testComponent } from 'tightwire/testing'
 import { vueServerRegion } from 'tightwire/vue/server'
@@ -77,4 +77,23 @@ test('a test of a component needs no renderer for its regions', async () => {
     () => html`<div>${region('chart', { ssr: true, fallback: 'Loading' })}</div>`,
   )
   expect((await testComponent(Widget)).html).toContain('Loading')
+})
+
+test('nor is it hindered by styles and scripts, in a child either', async () => {
+  const Styled = component('styled')
+    .state({ count: field(z.number(), 0) })
+    .action('add', ({ state }) => ++state.count)
+    .style('p { color: red }')
+    .script(() => {})
+    .render(({ state }) => html`<p>count ${state.count}</p>`)
+  const alone = await testComponent(Styled)
+  expect([await alone.call('add'), alone.html]).toEqual([1, expect.stringContaining('count 1')])
+  const parent = await testComponent(
+    component('parent')
+      .style('div { margin: 0 }')
+      .render(() => html`<div>${child(Styled)}</div>`),
+    { components: [Styled] },
+  )
+  await parent.call('$refresh' as never)
+  expect(parent.html).toContain('count 0')
 })

@@ -41,9 +41,9 @@ export function mountedHtml(
   const tag = rootTag(render?.tree, plan.name)
   const snapshot = sealSnapshot(instance, data)
   instance.exchange.page?.starts.set(id, [snapshot, effects])
-  let attributes = ` wire:id="${id}"${plan.scopeAttribute}${jsonAttribute('wire:snapshot', snapshot)}`
+  let attributes = ` wire:id="${id}"${jsonAttribute('wire:snapshot', snapshot)}`
   if (!isEmpty(effects)) attributes += jsonAttribute('wire:effects', JSON.stringify(effects))
-  return { html: stringifyRoot(render?.tree, attributes, effects.link?.attrs), tag, snapshot }
+  return { html: stringifyRoot(render?.tree, attributes + plan.scopeAttribute, effects.link?.attrs), tag, snapshot }
 }
 
 /** The HTML of a component after a commit. */
