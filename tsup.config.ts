@@ -10,6 +10,7 @@ export default defineConfig({
     vite: 'packages/server-node/src/vite/index.ts',
     'react-server': 'packages/react/src/server.ts',
     'vue-server': 'packages/vue/src/server.ts',
+    cli: 'packages/server-node/src/cli/index.ts',
     core: 'packages/core/src/index.ts',
     dom: 'packages/dom/src/index.ts',
     react: 'packages/react/src/index.ts',
