@@ -154,14 +154,15 @@ describe('push', () => {
   async function site(render: () => unknown) {
     outside = 0
     const open_ = new Set<any>()
-    const flags = { refuse: false, attempts: 0 }
+    const flags = { refuse: false, attempts: 0, held: undefined as Promise<void> | undefined }
     const opened = await open(
       component('page').render(() => html`<div>${render()}</div>`),
       {
         components: [Room],
-        before(request, response) {
+        async before(request, response) {
           if (!request.url!.endsWith('/push')) return
           flags.attempts++
+          await flags.held
           if (flags.refuse) return response.writeHead(502).end()
           const { write } = response
           response.write = (...args: any[]) => (open_.add(response), write.apply(response, args as any))
@@ -205,6 +206,21 @@ describe('push', () => {
     await text('p').toBe('/1')
     await app.broadcast('room.1', 'said', 'back')
     await text('p').toBe('back/1')
+  })
+
+  test('a component that changes channel is refreshed if it missed a broadcast on the new one', async () => {
+    const { app, text, connections, flags, inRoom } = await site(() => child(Room))
+    await connections().toBe(1)
+    await app.broadcast('room.1', 'said', 'first')
+    await text('p').toBe('first/0')
+    const held = gate()
+    flags.held = held
+    await inRoom('$set("room", 2)')
+    await expect.poll(() => flags.attempts).toBe(2)
+    outside = 1
+    await app.broadcast('room.2', 'said', 'missed')
+    held.open()
+    await text('p').toBe('first/1')
   })
 })
 

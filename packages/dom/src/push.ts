@@ -33,8 +33,8 @@ const subscribers = (): ClientComponent[] => [...client.components.values()].fil
 export function install(): Remover[] {
   /** The newest connection, and the one before it, which stays until the newest is ready so that nothing falls between them. */
   let connections: AbortController[] = []
-  /** The components that have been listening with no gap. */
-  let current = new Set<ClientComponent>()
+  /** The components that have been listening with no gap, and to which channels. */
+  let current = new Map<ClientComponent, string[] | undefined>()
   let wanted = ''
   let gap = false
   let failures = 0
@@ -85,9 +85,11 @@ export function install(): Remover[] {
         if (!ready) continue
         closeAllBut(connection)
         const admitted = components.filter(({ id }) => ready.channels[id])
-        for (const component of admitted)
-          if (gap || (!current.has(component) && ready.stale.includes(component.id))) catchUp(component)
-        current = new Set(admitted)
+        for (const component of admitted) {
+          const hasJoined = ready.channels[component.id]?.some((name) => !current.get(component)?.includes(name))
+          if (gap || (hasJoined && ready.stale.includes(component.id))) catchUp(component)
+        }
+        current = new Map(admitted.map((component) => [component, ready.channels[component.id]]))
         gap = false
         failures = 0
       }
