@@ -195,6 +195,22 @@ describe('push', () => {
     await connections().toBe(0)
   })
 
+  test('a connection that is refused is reported, so the page does not go stale unnoticed', async () => {
+    let user = 'ann'
+    const pushes: any[] = []
+    const { app, text, logged } = await open(Room, {
+      identify: () => user,
+      before: (request, response) => void (request.url!.endsWith('/push') && pushes.push(response)),
+    })
+    await expect.poll(() => pushes[0]?.headersSent).toBe(true)
+    await app.broadcast('room.1', 'said', 'hi')
+    await text('p').toMatch(/^hi/)
+    user = 'bob'
+    pushes[0].destroy()
+    await text('tightwire-notice').toMatch(/expired/)
+    await logged(/another user/)
+  })
+
   test('it reconnects after a gap, through failures, and refreshes', async () => {
     const { app, text, connections, responses, flags } = await site(() => child(Room))
     await connections().toBe(1)

@@ -5,6 +5,7 @@ import {
   dispatch,
   type Pushed,
   type Remover,
+  TightwireError,
 } from '@tightwire/core/client'
 import { after, client, hooks, listen } from './runtime'
 
@@ -62,7 +63,7 @@ export function install(): Remover[] {
     const connection = new AbortController()
     connections.push(connection)
     let cancelSilence = after(SILENCE, () => connection.abort())
-    let status = 0
+    let refusal: TightwireError | undefined
     try {
       const response = await fetch(`${client.settings.base}/push`, {
         method: 'POST',
@@ -73,7 +74,13 @@ export function install(): Remover[] {
         }),
         signal: connection.signal,
       })
-      status = response.status
+      const { status } = response
+      if (status >= 400 && status < 500 && status !== 429) {
+        const { code = 'bad_response', message = `The push connection was refused (${status}).` } =
+          (await response.json().catch(() => {}))?.error ?? {}
+        refusal = new TightwireError(code, message, { status })
+        throw refusal
+      }
       const heard = (): void => {
         cancelSilence()
         cancelSilence = after(SILENCE, () => connection.abort())
@@ -100,8 +107,13 @@ export function install(): Remover[] {
     if (connections.at(-1) !== connection) return
     closeAllBut()
     gap = true
-    // A refusal would only be repeated.
-    if (status >= 400 && status < 500 && status !== 429) return
+    // A refusal would only be repeated. It is reported as that of a poll is, or the page would go stale unnoticed.
+    if (refusal)
+      return void hooks.emit('failure', {
+        error: refusal,
+        component: components[0] as ClientComponent,
+        background: true,
+      })
     cancelRetry = after(Math.min(LAST_RETRY, FIRST_RETRY * 2 ** failures++) * (0.5 + Math.random() / 2), connect)
   }
 
