@@ -25,7 +25,7 @@ import {
   renderPage,
   routeOf,
 } from './pages'
-import { PushConnections } from './push'
+import { PushConnections, shuttingDown } from './push'
 import { compileRoute } from './routes'
 import { receiveBytes, servePreview } from './uploads/routes'
 import { Uploads } from './uploads/uploads'
@@ -165,8 +165,7 @@ class NodeApp implements App {
         throw new TightwireError('method_not_allowed', 'This endpoint takes a POST.', { status: 405 })
       checkOrigin(visit, options.origins)
       if (name === 'commit') return handleCommits(server, visit, this.lifetime)
-      if (this.lifetime.closing)
-        return Promise.resolve(json(503, { error: { code: 'unavailable', message: 'The server is shutting down.' } }))
+      if (this.lifetime.closing) return Promise.resolve(shuttingDown())
       return this.push.open(server, visit)
     }
   }

@@ -2,7 +2,7 @@ import { PassThrough } from 'node:stream'
 import type { Bus, Server } from '@tightwire/core'
 import type { Pushed } from '@tightwire/core/client'
 import { checkRequest, subscriptionsOf } from '@tightwire/core/host'
-import { readJson } from './commits'
+import { json, readJson } from './commits'
 import { type Outgoing, UNBUFFERED } from './http/incoming'
 import type { HttpVisit } from './visit'
 
@@ -13,13 +13,20 @@ const HEARTBEAT = 20_000
 /** After this many heartbeats the browser is asked to connect anew, so that guards run again, and one later it must. */
 const HEARTBEATS_TO_RENEW = 15
 
+export const shuttingDown = (): Outgoing =>
+  json(503, { error: { code: 'unavailable', message: 'The server is shutting down.' } })
+
 /** The open Server-Sent Events connections. Each is a POST, since it is the snapshots that say what may be heard. */
 export class PushConnections {
   private readonly streams = new Set<PassThrough>()
+  private closings = 0
 
   async open(server: Server, visit: HttpVisit): Promise<Outgoing> {
+    const { closings } = this
     const { commits } = checkRequest(await readJson(visit.incoming, server.limits.body), server.limits)
     const subscriptions = await subscriptionsOf(server, await visit.identify(), commits)
+    // A shutdown that began meanwhile has not seen this connection, and would wait for it.
+    if (closings !== this.closings) return shuttingDown()
     const stream = new PassThrough()
     const write = (text: string): void => {
       if (stream.writableLength > MAX_BACKLOG) stream.destroy()
@@ -57,6 +64,7 @@ export class PushConnections {
   }
 
   closeAll(): void {
+    this.closings++
     for (const stream of this.streams) stream.end()
   }
 }

@@ -90,6 +90,24 @@ describe('deploys', () => {
     expect(await (await reply).text()).toContain('done')
     await closing
   })
+
+  test('shutdown also closes a push connection that was still being admitted', async () => {
+    const [begun, admitted] = [gate(), gate()]
+    let isMounted = false
+    const Slow = component('slow')
+      .guard(async () => !isMounted || (begun.open(), await admitted, true))
+      .subscribe('news')
+      .render(empty)
+    const { app, snapshot } = await mounted(Slow)
+    isMounted = true
+    const url = `http://127.0.0.1:${((await app.listen(0, '127.0.0.1')).address() as any).port}/_tightwire`
+    const push = fetch(commitRequest({ commits: [{ snapshot }] }, {}, `${url}/push`))
+    await begun
+    const closing = app.close()
+    admitted.open()
+    expect((await push).status).toBe(503)
+    await closing
+  })
 })
 
 describe('access', () => {
