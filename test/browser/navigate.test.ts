@@ -399,6 +399,36 @@ describe('persisted elements and regions', () => {
     await page.goBack().then(() => at('home'))
     expect(requests).toEqual(['/p/a', '/'])
   })
+
+  test('a persisted element does not reach the next user by way of a page with no components', async () => {
+    let user = 'ann'
+    const note = html`<input id="note" wire:persist="note">`
+    const { page, follow, at, value } = await site({
+      extra: () => note,
+      routes: { '/hosted': (_: unknown, app: any) => shell(html`<h1>plain</h1>${note}`, raw(app.scripts())) },
+      identify: () => user,
+    })
+    await page.fill('#note', 'private')
+    await follow('/hosted').then(() => at('plain'))
+    await follow('/p/a').then(() => at('a'))
+    await value('#note').toBe('private')
+    await follow('/hosted').then(() => at('plain'))
+    user = 'bob'
+    await follow('/p/b').then(() => at('b'))
+    await value('#note').toBe('')
+  })
+})
+
+test('text that was typed and not sent is there after going back, and goes with the next commit', async () => {
+  const { page, follow, at, value, text, saved } = await site({ path: '/p/form' })
+  page.on('dialog', (dialog) => dialog.accept())
+  await page.fill('input', 'draft')
+  await follow('/p/a').then(() => at('a'))
+  await page.goBack().then(() => at('form'))
+  await value('input').toBe('draft')
+  await page.click('button')
+  await text('button').toBe('1')
+  expect((await saved()).text).toBe('draft')
 })
 
 test('wire:current, data-current and aria-current', async () => {

@@ -23,6 +23,8 @@ const cache = new Map<string, Page & { search: string }>()
 /** The page on the screen. Entries that its `url` fields and its fragments add share its id. */
 const shown = { id: '', path: '', url: '' }
 let latest = 0
+/** Whose the persisted elements are: the user of the last page that had components. */
+let owner: Page['user'] = null
 let endProgress: Remover | undefined
 /** The browser is taking over a visit that the user has agreed to. */
 export let leaving = false
@@ -91,7 +93,8 @@ async function go(target: URL, options: VisitOptions, returningTo?: string): Pro
     const scripts = page.shown ? [] : [...page.body.querySelectorAll('script')]
     const [{ scrollX, scrollY }, restorePersisted] = [window, holdPersistedScroll()]
     status.expired = false
-    swap(page, head, old.user === page.user || old.user === null || page.user === null)
+    if (old.user !== null) owner = old.user
+    swap(page, head, owner === page.user || owner === null || page.user === null)
     for (const run of onSwap) run()
     markCurrent()
     if (!returningTo || !restoreScroll(id)) {
