@@ -4,7 +4,7 @@ import { join } from 'node:path'
 import { component, disk, field, html, region, upload } from 'tightwire'
 import { s3 } from 'tightwire/s3'
 import { fakeFile } from 'tightwire/testing'
-import { describe, expect, test } from 'vitest'
+import { describe, expect, onTestFinished, test, vi } from 'vitest'
 import { z } from 'zod'
 import { open, type SiteOptions, STRICT_POLICY } from '../support/browser'
 import { gate } from '../support/http'
@@ -108,6 +108,39 @@ test('after a cut inside one chunk and a lost reply to another, the file is the 
   await page.setInputFiles('#one', large)
   await page.click('button')
   await text('output').toBe(sha(large.buffer))
+})
+
+test('a retry finishes a file whose last reply was lost, and does not send it again', async () => {
+  let chunks = 0
+  const { page, text, logged } = await site({ dev: false, onChunk: () => void chunks++ })
+  let isLost = false
+  await page.route('**/commit', async (route) => {
+    if (isLost || !route.request().postData()!.includes('$uploadFinish')) return route.continue()
+    isLost = true
+    await route.fetch()
+    await route.abort()
+  })
+  await page.setInputFiles('#one', file('a'))
+  await logged(/could not be reached/)
+  await expect.poll(() => page.evaluate(() => window.Tightwire.first()!.$uploads('one')[0]?.status)).toBe('error')
+  await page.evaluate(() => window.Tightwire.first()!.$uploads('one')[0]!.retry())
+  await text('b').toBe('a')
+  expect(chunks).toBe(1)
+})
+
+test('a retry starts anew if the ticket expired before the file was finished', async () => {
+  const now = Date.now
+  const clock = vi.spyOn(Date, 'now')
+  onTestFinished(() => clock.mockRestore())
+  const { page, text, logged } = await site({
+    dev: false,
+    onChunk: (_, response) => void response.on('finish', () => clock.mockImplementation(() => now() + 7 * 3600_000)),
+  })
+  await page.setInputFiles('#one', file('a'))
+  await logged(/has expired/)
+  await expect.poll(() => page.evaluate(() => window.Tightwire.first()!.$uploads('one')[0]?.status)).toBe('error')
+  await page.evaluate(() => window.Tightwire.first()!.$uploads('one')[0]!.retry())
+  await text('b').toBe('a')
 })
 
 test('cancelling stops the transfer and removes its parts, and the input takes another file and the first again', async () => {

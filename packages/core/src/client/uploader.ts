@@ -31,6 +31,8 @@ class Job {
   cancelled = false
   #grant: { ticket: string; target: UploadTarget } | undefined
   #receipts: string[] = []
+  /** Every byte is there. The target may be gone by now, if it was only the reply to the last call that was lost. */
+  #arrived = false
   #stops: (() => void)[] = []
   readonly #release: () => void
 
@@ -105,24 +107,27 @@ class Job {
         if (grant.problem !== undefined) throw new Refusal(grant.problem)
         this.#grant = grant
         this.#receipts = []
+        this.#arrived = false
       }
       if (this.cancelled) return this.#discard()
       const { ticket, target } = this.#grant
-      await transfer(file, target, {
-        receipts: this.#receipts,
-        onCancel: (stop) => this.#stops.push(stop),
-        onProgress: (bytes) => {
-          const [before, now] = [this.sent, bytes].map((count) => Math.floor((100 * count) / (file.size || 1)))
-          this.sent = bytes
-          if (now === before || this.cancelled) return
-          this.show({ progress: now })
-          this.onProgress()
-        },
-      }).catch((error) => {
-        // A target that has expired or gone cannot be resumed.
-        if (error.final) this.#grant = undefined
-        throw error
-      })
+      if (!this.#arrived)
+        await transfer(file, target, {
+          receipts: this.#receipts,
+          onCancel: (stop) => this.#stops.push(stop),
+          onProgress: (bytes) => {
+            const [before, now] = [this.sent, bytes].map((count) => Math.floor((100 * count) / (file.size || 1)))
+            this.sent = bytes
+            if (now === before || this.cancelled) return
+            this.show({ progress: now })
+            this.onProgress()
+          },
+        }).catch((error) => {
+          // A target that has expired or gone cannot be resumed.
+          if (error.final) this.#grant = undefined
+          throw error
+        })
+      this.#arrived = true
       if (this.cancelled) return
       const verdict = (await component.call('$uploadFinish', [
         this.path,
@@ -139,6 +144,8 @@ class Job {
     } catch (error) {
       if (this.cancelled) return
       this.error = (error as Error).message
+      // The ticket has expired, so a retry starts anew.
+      if ((error as TightwireError).status === 403) this.#grant = undefined
       // The server cannot know of a transfer that failed, so it is told. It has the message of a file that it refused.
       if (!(error instanceof Refusal || error instanceof TightwireError))
         await component.call('$uploadFail', [this.path, this.error]).catch(() => {})
