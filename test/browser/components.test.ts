@@ -199,6 +199,39 @@ test('url fields: replace or push, and back and forward restore them all', async
   await at('?utm=1&q=a%26b&page=2', 'a&b/2')
 })
 
+test('url fields: a change and what its listeners change make one entry in the history', async () => {
+  const Pager = component('pager')
+    .state({ page: field(z.number(), 1, { url: { history: true } }) })
+    .on('searched', ({ reset }) => reset('page'))
+    .render(({ state }) => html`<i wire:click="$set('page', page + 1)">${state.page}</i>`)
+  const Search = component('search')
+    .state({ q: field(z.string(), '', { url: true }), tab: field(z.string(), '', { url: { history: true } }) })
+    .action(
+      'search',
+      [z.string(), z.string()],
+      ({ fill, dispatch }, q, tab) => (fill({ q, tab }), dispatch('searched')),
+    )
+    .render(({ state }) => html`<p><b>${state.q}${state.tab}</b>${child(Pager)}</p>`)
+  const { page, call, text, idle } = await open(Search, { components: [Pager], path: '/?page=2' })
+  const at = async (search: string, shown: string) => {
+    await text('b, i').toBe(shown)
+    await idle()
+    expect(new URL(page.url()).search).toBe(search)
+  }
+  await call('search', 'a', '')
+  await at('?q=a', 'a|1')
+  await page.click('i')
+  await at('?q=a&page=2', 'a|2')
+  await call('search', 'a', 'b')
+  await at('?q=a&tab=b', 'ab|1')
+  await page.goBack()
+  await at('?q=a&page=2', 'a|2')
+  await page.goBack()
+  await at('?q=a', 'a|1')
+  await page.goBack()
+  await at('?page=2', '|2')
+})
+
 test('a redirect takes a flash message to the next page', async () => {
   const Done = component('done').render(({ flashes }) => html`<p>${flashes.status ?? 'none'}</p>`)
   const { page, text } = await open(

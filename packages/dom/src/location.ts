@@ -7,11 +7,32 @@ export function followUrl(): void {
   for (const component of client.components.values()) if (component.meta.url) component.call('$url', [client.url()])
 }
 
+/** What one request does to the URL, with the calls that its reply sets off. It makes at most one entry in the history. */
+interface Step {
+  from: string
+  to: string
+  pushed?: boolean
+}
+
 /** Redirects, and the fields that live in the URL. */
 export function installLocation(): Remover[] {
-  /** Several components may change the URL in one request, which makes one entry in the history. */
-  let pushed = false
+  /** Set while a response is being applied. */
+  let step: Step | undefined
+  /** The step that set off each call, by the call's list of arguments. */
+  const causes = new WeakMap<unknown[], Step>()
   return [
+    hooks.on('action', ({ action }) => step && causes.set(action.params, step)),
+    hooks.on('commit', ({ component, commit, onMorphed }) =>
+      onMorphed(() => {
+        const { href } = location
+        step ??= component.queue.calls
+          .map(({ message, args }) => (message?.payload === commit ? causes.get(args) : undefined))
+          .find((cause) => cause?.to === href) ?? { from: href, to: href }
+        queueMicrotask(() => {
+          step = undefined
+        })
+      }),
+    ),
     hooks.on('effect', ({ component, effects: { redirect, query } }) => {
       if (redirect && !isScriptUrl(redirect.url)) {
         if (redirect.navigate) navigate(redirect.url, { unguarded: true })
@@ -26,11 +47,13 @@ export function installLocation(): Remover[] {
         for (const value of values.slice(1)) url.searchParams.append(name, value)
       }
       if (url.href === location.href) return
-      history[query.push && !pushed ? 'pushState' : 'replaceState'](history.state, '', url)
-      pushed ||= query.push
-      queueMicrotask(() => {
-        pushed = false
-      })
+      if (step && query.push && !step.pushed) {
+        // The entry that is left goes back to what the user saw, if this step has already rewritten it.
+        if (step.from !== step.to) history.replaceState(history.state, '', step.from)
+        history.pushState(history.state, '', url)
+        step.pushed = true
+      } else history.replaceState(history.state, '', url)
+      if (step) step.to = url.href
     }),
     listen(window, 'popstate', () => {
       if (!hooks.emit('history.pop').includes(true)) followUrl()
