@@ -11,11 +11,13 @@ import { Contacts } from './contacts/contacts'
 import { addDashboard } from './dashboard/pages'
 import { tune } from './dashboard/tune'
 import { Gallery } from './gallery/gallery'
+import { Home } from './home'
 import { createLayout } from './shared/layout'
 import { Todos } from './todos/todos'
+import viteConfig from './vite.config'
 
 const dev = process.env.NODE_ENV !== 'production'
-await build({ configFile: join(import.meta.dirname, 'vite.config.ts'), configLoader: 'runner' })
+await build({ ...viteConfig, configFile: false })
 const dist = join(import.meta.dirname, 'dist')
 const manifest: Manifest = JSON.parse(readFileSync(join(dist, '.vite/manifest.json'), 'utf8'))
 const { file, css = [] } = manifest['client.ts'] as Manifest[string]
@@ -30,11 +32,11 @@ const app = createApp({
   layout,
   uploads: { storage: disk({ root: storage }) },
 })
-app.page('/', Todos, { title: 'Todos' })
+app.page('/', Home, { title: 'Examples' })
+app.page('/todos', Todos, { title: 'Todos' })
 app.page('/catalogue', Catalogue, { title: 'Catalogue' })
 app.page('/contacts', Contacts, { title: 'Contacts' })
 app.page('/contacts/:view', Contacts, { title: 'Contacts' })
-
 app.page('/gallery', Gallery, { title: 'Gallery' })
 addDashboard(app, layout)
 

@@ -35,7 +35,7 @@ export function ContactForm(): ReactElement {
       <Input path="contact.email" label="Email" mode="email" />
       <Input path="contact.age" label="Age (optional)" mode="numeric" />
       {phones.map(({ id }, i) => (
-        <div className="row" key={id}>
+        <div className="row phone" key={id}>
           <Input path={`contact.phones.${i}.number`} label={`Phone ${i + 1}`} mode="tel" />
           <button
             type="button"

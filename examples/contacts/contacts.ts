@@ -46,7 +46,7 @@ export const Contacts = component('contacts')
       ${input(errors, 'contact.email', 'Email', 'email')}
       ${input(errors, 'contact.age', 'Age (optional)', 'numeric')}
       ${contact.phones.map(
-        ({ id }, i) => html`<div class="row" wire:key="${id}">
+        ({ id }, i) => html`<div class="row phone" wire:key="${id}">
           ${input(errors, `contact.phones.${i}.number`, `Phone ${i + 1}`, 'tel')}
           <button type="button" class="quiet" wire:click="removePhone(${id})" aria-label="Remove phone ${i + 1}">✕</button>
         </div>`,

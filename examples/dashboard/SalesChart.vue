@@ -11,6 +11,8 @@ const canvas = useTemplateRef<HTMLCanvasElement>('canvas')
 let chart: Chart<'bar'> | undefined
 
 onMounted(() => {
+  Chart.defaults.color = getComputedStyle(document.body).color
+  Chart.defaults.borderColor = '#8884'
   const sales = { data: [] as number[], backgroundColor: '#6366f1', borderRadius: 4 }
   chart = new Chart(canvas.value as HTMLCanvasElement, {
     type: 'bar',

@@ -22,6 +22,7 @@ export const Gallery = component('gallery')
       <p class="lead">Resumable uploads with previews, progress for each file, and cancel. A file is judged by its bytes, not its name.</p>
       <div class="columns">
         <form class="card stack" wire:submit="save">
+          <h2>New photos</h2>
           <label class="drop" wire:upload="picked">Drop or paste photos here, or choose them<br>
             <input type="file" multiple accept="image/*" wire:model="picked">
           </label>

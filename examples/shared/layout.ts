@@ -1,18 +1,10 @@
 import { html, type Layout } from 'tightwire'
-
-export const EXAMPLES = [
-  { path: '/', name: 'Todos' },
-  { path: '/catalogue', name: 'Catalogue' },
-  { path: '/contacts', name: 'Contacts' },
-  { path: '/dashboard', name: 'Dashboard' },
-  { path: '/gallery', name: 'Gallery' },
-]
+import { EXAMPLES } from './examples'
 
 export const createLayout =
   (stylesheets: string[]): Layout =>
   ({ content, title, scripts, request }) => {
     const { pathname } = new URL(request.url)
-    const isCurrent = (path: string): boolean => (path === '/' ? pathname === path : pathname.startsWith(path))
     return html`<!doctype html>
 <html lang="en">
 <head>
@@ -24,13 +16,14 @@ export const createLayout =
   ${scripts}
 </head>
 <body>
+  <a class="skip" href="#main">Skip to the content</a>
   <header class="site">
-    <strong>Tightwire</strong>
-    <nav aria-label="Examples">
-      ${EXAMPLES.map(({ path, name }) => html`<a href="${path}" aria-current="${isCurrent(path) ? 'page' : null}">${name}</a>`)}
+    <a class="brand" href="/">Tightwire</a>
+    <nav class="examples" aria-label="Examples">
+      ${EXAMPLES.map(({ path, name }) => html`<a href="${path}" aria-current="${pathname.startsWith(path) ? 'page' : null}">${name}</a>`)}
     </nav>
   </header>
-  <main>${content}</main>
+  <main id="main">${content}</main>
 </body>
 </html>`
   }

@@ -20,6 +20,7 @@ export function TodosReact(): ReactElement {
             aria-label="New todo"
             aria-invalid={errors.has('draft')}
             placeholder="What needs doing?"
+            autoComplete="off"
           />
           <button type="submit" className="primary">
             Add

@@ -10,7 +10,7 @@ const { state, computed, errors, wire, local } = useWire<typeof Todos, { note: s
   <div class="stack">
     <form @submit.prevent="wire.add()">
       <div class="row">
-        <input v-model="state.draft" aria-label="New todo" :aria-invalid="errors.has('draft')" placeholder="What needs doing?">
+        <input v-model="state.draft" aria-label="New todo" :aria-invalid="errors.has('draft')" placeholder="What needs doing?" autocomplete="off">
         <button type="submit" class="primary">Add</button>
       </div>
       <p v-if="errors.has('draft')" class="error">{{ errors.first('draft') }}</p>

@@ -1,4 +1,4 @@
-import type { Page } from 'playwright-core'
+import type { BrowserContextOptions, Page } from 'playwright-core'
 import { fakeFile } from 'tightwire/testing'
 import { afterAll, beforeAll, describe, expect, test } from 'vitest'
 import { idle, newPage, started } from '../support/browser'
@@ -10,8 +10,8 @@ beforeAll(async () => {
 })
 afterAll(() => server.stop())
 
-async function visit(path: string) {
-  const opened = await newPage({ baseURL: server.url })
+async function visit(path: string, options?: BrowserContextOptions) {
+  const opened = await newPage({ baseURL: server.url, ...options })
   const response = await opened.page.goto(path)
   expect(response!.headers()['content-security-policy']).toMatch(/^default-src 'self';/)
   await started(opened.page)
@@ -22,9 +22,29 @@ const texts = (page: Page, selector: string) =>
 const values = (page: Page, label: string) =>
   expect.poll(() => page.getByLabel(label).evaluateAll((all) => all.map((el: any) => el.value)))
 const thrice = (value: string) => [value, value, value]
+const picture = async (name: string, size = 0) => ({
+  name,
+  mimeType: 'image/png',
+  buffer: Buffer.from(await fakeFile(name, { width: 64, size }).arrayBuffer()),
+})
+
+test('the index leads to each example and back, and the keyboard can skip the navigation', async () => {
+  const { page } = await visit('/')
+  const names = ['Todos', 'Catalogue', 'Contacts', 'Dashboard', 'Gallery']
+  await texts(page, 'main a').toEqual(names)
+  for (const name of names) {
+    await page.getByRole('main').getByRole('link', { name }).click()
+    await page.getByRole('heading', { level: 1, name }).waitFor()
+    await texts(page, 'header [aria-current=page]').toEqual([name])
+    await page.getByRole('link', { name: 'Tightwire' }).click()
+    await page.getByRole('heading', { level: 1, name: 'Examples' }).waitFor()
+  }
+  for (const key of ['Tab', 'Enter', 'Tab']) await page.keyboard.press(key)
+  await texts(page, 'main :focus').toEqual(['Todos'])
+})
 
 test('todos: one component as HTML, React and Vue, with state and local restored by a reload', async () => {
-  const { page, context } = await visit('/')
+  const { page, context } = await visit('/todos')
   const [server, react, vue] = ['Server HTML', 'React', 'Vue'].map((name) => page.getByRole('region', { name }))
   await react!.getByLabel('New todo').fill('<b>Milk</b>')
   await values(page, 'New todo').toEqual(thrice('<b>Milk</b>'))
@@ -41,7 +61,7 @@ test('todos: one component as HTML, React and Vue, with state and local restored
   await values(page, 'New todo').toEqual(thrice('Half typed'))
   await values(page, 'A note').toEqual(['Mine', ''])
   const tab = await context.newPage()
-  await tab.goto('/')
+  await tab.goto('/todos')
   await values(tab, 'A note').toEqual(['', ''])
 })
 
@@ -133,13 +153,16 @@ describe('dashboard', () => {
     const { page } = await visit('/dashboard')
     await page.getByRole('heading', { name: 'Best customers' }).scrollIntoViewIfNeeded()
     await page.locator('#best tbody tr').first().waitFor()
-    const runsAfterTyping = async (text: string) => {
+    const before = Number(await page.textContent('#runs'))
+    expect(before).toBeGreaterThan(0)
+    for (const text of ['Bakery', 'Florist']) {
       await page.getByLabel('Find an order').fill(text)
-      await texts(page, '#found li:first-child').toEqual([expect.stringContaining(text)])
-      return page.textContent('#runs')
+      await texts(page, '#found li').toEqual(Array(5).fill(expect.stringContaining(text)))
     }
-    const before = await runsAfterTyping('Bakery')
-    expect([Number(before) > 0, await runsAfterTyping('Florist')]).toEqual([true, before])
+    await page.getByLabel('Find an order').fill('Nobody')
+    await texts(page, '[role=status]').toEqual(['No order matches.'])
+    await page.getByRole('button', { name: 'Run it again' }).click()
+    await texts(page, '#runs').toEqual([`${before + 1}`])
   })
 
   test('the chart updates in two tabs by push', async () => {
@@ -174,11 +197,6 @@ describe('dashboard', () => {
 
 test('gallery: previews, progress for each file, cancel, and storing', async () => {
   const { page } = await visit('/gallery')
-  const picture = async (name: string, size = 0) => ({
-    name,
-    mimeType: 'image/png',
-    buffer: Buffer.from(await fakeFile(name, { width: 64, size }).arrayBuffer()),
-  })
   await page.route(
     '**/_tightwire/upload/**',
     (route) => Number(route.request().headers()['upload-offset']) > 0 || route.continue(),
@@ -197,4 +215,46 @@ test('gallery: previews, progress for each file, cancel, and storing', async () 
   await page.getByRole('button', { name: 'Add to the gallery' }).click()
   await widths('#stored img').toEqual([64])
   expect(await page.locator('#picked img, progress').count()).toBe(0)
+})
+
+describe('on a phone, nothing scrolls sideways', () => {
+  const long = 'W'.repeat(60)
+  const shows = (selector: string) => (page: Page) => page.locator(selector).first().waitFor()
+  const saveContact = (email: string) => async (page: Page) => {
+    await page.getByLabel('Name').fill(long)
+    await page.getByLabel('Email').fill(email)
+    await page.getByRole('button', { name: 'Save' }).click()
+    await page.getByText(email).waitFor()
+  }
+  /** How to bring each page to its widest. */
+  const pages: Record<string, (page: Page) => Promise<unknown>> = {
+    '/': shows('main a'),
+    '/todos': async (page) => {
+      await page.getByLabel('New todo').first().fill(long)
+      await page.keyboard.press('Enter')
+      await texts(page, 'li:last-child span').toEqual(thrice(long))
+    },
+    '/catalogue?page=6': shows('.tightwire-pages'),
+    '/contacts': saveContact(`${long}1@example.com`),
+    '/contacts/react': saveContact(`${long}2@example.com`),
+    '/dashboard': async (page) => {
+      await page.getByRole('heading', { name: 'Best customers' }).scrollIntoViewIfNeeded()
+      await Promise.all(['#best', 'canvas[width]'].map((selector) => shows(selector)(page)))
+    },
+    '/dashboard/orders': shows('#orders li'),
+    '/dashboard/summary': shows('main button'),
+    '/gallery': async (page) => {
+      await page.setInputFiles('[type=file]', [
+        await picture(`${long}.png`),
+        { name: `${long}.gif`, mimeType: 'image/gif', buffer: Buffer.from('text') },
+      ])
+      await Promise.all(['#picked img', '.error'].map((selector) => shows(selector)(page)))
+    },
+  }
+
+  test.each(Object.entries(pages))('%s', async (path, widen) => {
+    const { page } = await visit(path, { viewport: { width: 375, height: 700 } })
+    await widen(page)
+    expect(await page.evaluate(() => document.documentElement.scrollWidth)).toBe(375)
+  })
 })
