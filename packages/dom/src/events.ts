@@ -6,7 +6,7 @@ import { client, hooks, listen } from './runtime'
 const ours = new WeakSet<Event>()
 let echoing = false
 
-export function emitAt(target: EventTarget, name: string, detail: unknown, bubbles: boolean): void {
+function emitAt(target: EventTarget, name: string, detail: unknown, bubbles: boolean): void {
   const event = new CustomEvent(name, { detail, bubbles })
   ours.add(event)
   target.dispatchEvent(event)

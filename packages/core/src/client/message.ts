@@ -11,7 +11,7 @@ import type { Failed, MessageEvents } from './hooks'
 import { modelUpdates } from './model'
 import { type Edit, isEdit, type PendingCall, SYNC } from './queue'
 
-export const toUpdate = ({ path, value }: { path: Keys; value: unknown }): Update =>
+const toUpdate = ({ path, value }: { path: Keys; value: unknown }): Update =>
   value === undefined ? [[...path]] : [[...path], flatten(value)]
 
 const toCall = ({ name, args, options }: Pick<PendingCall, 'name' | 'args' | 'options'>): Call => ({

@@ -9,7 +9,7 @@ import { admit, toHeld, toSeen } from './schema/adapters'
 import type { Schema } from './schema/infer'
 import { contains } from './schema/type'
 
-export const wrongArgument = (what: string, instance: Instance, problem: string): TightwireError =>
+const wrongArgument = (what: string, instance: Instance, problem: string): TightwireError =>
   new TightwireError('invalid_argument', `${what} of component "${instance.plan.name}": ${problem}`, { status: 400 })
 
 /** Parses an argument or a payload, and loads the records in it. */

@@ -19,7 +19,7 @@ const altered = (): TightwireError =>
   )
 
 /** The reverse of {@link seal}. Nothing is parsed until the signature holds. */
-export function unseal<T>(signer: Signer, purpose: string, signed: string): T {
+function unseal<T>(signer: Signer, purpose: string, signed: string): T {
   const [head, version, signature] = /^(\d{1,4})\.([\w-]{1,128})\./.exec(signed) ?? []
   if (!head || !signature) throw altered()
   const json = signed.slice(head.length)

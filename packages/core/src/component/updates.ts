@@ -38,7 +38,7 @@ export function checkUpdate(instance: Instance, [path, input]: Update): Write[] 
   if (leaf?.locked) throw refusal(instance, 'locked_field', path, 'the field is locked.')
   if (leaf) return [{ leaf, path, input }]
   // The page may be from before a deploy that removed the field.
-  if (instance.outdated && !leaf && !(path.length === 1 && own(plan.fields, path[0] as string))) return []
+  if (instance.outdated && !(path.length === 1 && own(plan.fields, path[0] as string))) return []
   if (path.length > 1 || !(own(plan.fields, path[0] as string) instanceof Form)) {
     const known = plan.leaves.filter(({ locked }) => !locked).map(({ name }) => name)
     throw refusal(instance, 'unknown_field', path, `there is no such field.${suggest(formatPath(path), known)}`)

@@ -16,7 +16,7 @@ const PASSIVE =
   'ref ignore replace target confirm optimistic controlled props snapshot effects stream island navigate current persist unsaved'
 
 /** A directive whose code is fetched when it is first met. */
-export function onDemand(load: () => Promise<DirectiveHandler>, context: DirectiveContext): void {
+function onDemand(load: () => Promise<DirectiveHandler>, context: DirectiveContext): void {
   let wanted = true
   context.cleanup(() => {
     wanted = false

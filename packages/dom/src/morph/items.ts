@@ -15,7 +15,7 @@ export const isKeepMark = (node: Node | undefined): boolean =>
   node?.nodeType === 8 && (node as Comment).data === RANGE_KEEP
 
 /** The nodes of the range that starts at a comment, both comments included. */
-export function rangeAt(start: ChildNode): ChildNode[] {
+function rangeAt(start: ChildNode): ChildNode[] {
   const nodes = [start]
   for (let depth = 1, node = start.nextSibling; depth && node; node = node.nextSibling) {
     nodes.push(node)
