@@ -1,4 +1,5 @@
 import type { Shape } from '../protocol/shape'
+import { dateText } from '../protocol/values'
 
 /** A value as the text of a control of some `type`. */
 export function toControlText(value: unknown, type = '', step = ''): string {
@@ -8,7 +9,7 @@ export function toControlText(value: unknown, type = '', step = ''): string {
   // A date is the same day everywhere. A date with a time is a moment, and is shown on the user's clock.
   if (type === 'datetime-local')
     return new Date(+value - value.getTimezoneOffset() * 60_000).toJSON().slice(0, +step % 60 ? 19 : 16)
-  return type === 'month' ? iso.slice(0, 7) : type === 'date' ? iso.slice(0, 10) : iso.replace('T00:00:00.000Z', '')
+  return type === 'month' ? iso.slice(0, 7) : type === 'date' ? iso.slice(0, 10) : dateText(value)
 }
 
 export interface TextControl {

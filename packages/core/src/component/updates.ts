@@ -5,6 +5,7 @@ import { suggest } from '../protocol/nearest'
 import { formatPath, getIn, type Keys, setIn, startsWith } from '../protocol/paths'
 import { equal, flatten, isPlain, type Json, own } from '../protocol/values'
 import { Errors } from './features/validation/errors'
+import { NO_MESSAGE } from './features/validation/messages'
 import { Form } from './form'
 import type { Instance } from './instance'
 import { type Leaf, leafAt } from './plan'
@@ -105,9 +106,9 @@ async function hold(
     }
     try {
       const checked = await z.safeParseAsync((type.schema._zod.def as z.core.$ZodPipeDef).in, part, {
-        error: () => '\0',
+        error: () => NO_MESSAGE,
       })
-      if (!checked.success) throw new CodecError(checked.error.issues[0]?.message.replace('\0', ''))
+      if (!checked.success) throw new CodecError(checked.error.issues[0]?.message.replace(NO_MESSAGE, ''))
       return await adapter.decode(checked.data, instance)
     } catch (error) {
       const message = error instanceof CodecError ? error.message : undefined

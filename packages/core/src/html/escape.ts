@@ -66,11 +66,14 @@ function toCss(text: string): string {
 
 const LONE_SURROGATE = /[\ud800-\udfff]/gu
 
+/** `encodeURIComponent`, which by itself throws for half of a surrogate pair. */
+export const encodeUrlPart = (text: string): string => encodeURIComponent(text.replace(LONE_SURROGATE, '\ufffd'))
+
 const writers: Record<Exclude<HoleKind, 'content' | 'unsafe'>, (value: unknown) => string> = {
   text: (value) => escapeHtml(toText(value)),
   comment: (value) => escapeHtml(toText(value)).replace(/[-!]/g, (char) => `&#${char.charCodeAt(0)};`),
   url: (value) => escapeHtml(safeUrl(toText(value))),
-  'url-part': (value) => escapeHtml(encodeURIComponent(toText(value).replace(LONE_SURROGATE, '\ufffd'))),
+  'url-part': (value) => escapeHtml(encodeUrlPart(toText(value))),
   css: (value) => toCss(toText(value)),
   literal: (value) => escapeHtml(toLiteral(value)),
   'url-literal': (value) => escapeHtml(toLiteral(isScriptUrl(`${flatten(value)}`) ? BLOCKED_URL : value)),

@@ -1,4 +1,4 @@
-import { overlaps, type PathInput, parsePath } from './paths'
+import { isUnder, type PathInput, parsePath } from './paths'
 import type { Dict } from './values'
 
 type Paths = PathInput | readonly string[]
@@ -27,10 +27,9 @@ export class ErrorBag {
   /** The messages at or under a path, or all of them. */
   get(path: PathInput = []): string[] {
     const pattern = parsePath(path)
-    return Object.entries(this.messages()).flatMap(([key, messages]) => {
-      const keys = parsePath(key)
-      return keys.length >= pattern.length && overlaps(pattern, keys) ? messages : []
-    })
+    return Object.entries(this.messages()).flatMap(([key, messages]) =>
+      isUnder(parsePath(key), pattern) ? messages : [],
+    )
   }
 
   /** The first message at or under a path, or the first of all. */

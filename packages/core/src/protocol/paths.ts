@@ -30,6 +30,9 @@ export const startsWith = (keys: Keys, prefix: Keys): boolean => prefix.every((k
 export const overlaps = (pattern: Keys, keys: Keys): boolean =>
   pattern.every((key, i) => i >= keys.length || key === '*' || key === keys[i])
 
+/** Whether `path` lies at or under `pattern`. */
+export const isUnder = (path: Keys, pattern: Keys): boolean => path.length >= pattern.length && overlaps(pattern, path)
+
 export const getIn = (root: unknown, keys: Keys): unknown => keys.reduce(own, root)
 
 /** A copy of `root` with `value` at the path. Whatever lies off the path keeps its identity. */

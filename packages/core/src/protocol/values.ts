@@ -61,6 +61,9 @@ export function flatten(value: unknown): Json {
   return (value ?? null) as Json
 }
 
+/** A date as text: the day alone if it is at midnight UTC, as a date without a time is. */
+export const dateText = (date: Date): string => `${flatten(date)}`.replace('T00:00:00.000Z', '')
+
 const MAX_DEPTH = 200
 const tag = (type: string, value: Json = 0): Json => ({ $: [type, value] })
 

@@ -9,7 +9,7 @@ import {
   URL_ATTRIBUTE,
 } from '@tightwire/core/client'
 import { overrideAttribute, records, setAttribute, words } from '../elements'
-import type { DirectiveContext } from './registry'
+import { camelCase, type DirectiveContext } from './registry'
 import { setDisplay } from './toggles'
 
 export function show({ el, directive, effect, evaluate, cleanup }: DirectiveContext): void {
@@ -39,9 +39,7 @@ function classesIn(value: unknown): string[] {
 
 /** `wire:bind:<attribute>`. Classes and styles add to the element's own. */
 export function bind({ el, directive, effect, evaluate, cleanup }: DirectiveContext): void {
-  const name = directive.modifiers.includes('camel')
-    ? directive.argument.replace(/-(\w)/g, (_, letter) => letter.toUpperCase())
-    : directive.argument
+  const name = directive.modifiers.includes('camel') ? camelCase(directive.argument) : directive.argument
   if (!name || CODE_ATTRIBUTE.test(name))
     throw new TightwireError('invalid_expression', `${directive.raw} must name an attribute that is not code.`)
   let applied: string[] = []

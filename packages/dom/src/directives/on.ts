@@ -2,7 +2,7 @@ import type { Remover } from '@tightwire/core/client'
 import { after, listen } from '../runtime'
 import { perform } from './evaluate'
 import { flushers } from './model'
-import { type DirectiveContext, durationIn } from './registry'
+import { camelCase, type DirectiveContext, durationIn } from './registry'
 
 const DEFAULT_WAIT = 250
 const NOT_KEYS =
@@ -48,11 +48,7 @@ export function on(context: DirectiveContext): void {
   const { el, cleanup, directive } = context
   const { modifiers, expression, name } = directive
   const has = (modifier: string): boolean => modifiers.includes(modifier)
-  const type = has('camel')
-    ? name.replace(/-(\w)/g, (_, letter) => letter.toUpperCase())
-    : has('dot')
-      ? name.replaceAll('-', '.')
-      : name
+  const type = has('camel') ? camelCase(name) : has('dot') ? name.replaceAll('-', '.') : name
   const isOutside = has('outside') || has('away')
   let cancelWait: Remover | undefined
   let throttledUntil = 0

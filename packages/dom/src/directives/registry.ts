@@ -101,5 +101,8 @@ export function durationIn(modifiers: string[], after: string, fallback: number)
   return amount ? +amount * (unit === 'ms' ? 1 : unit === 's' ? 1000 : 60_000) : fallback
 }
 
+/** What `.camel` makes of a name, since HTML keeps no capitals in an attribute's. */
+export const camelCase = (name: string): string => name.replace(/-(\w)/g, (_, letter) => letter.toUpperCase())
+
 /** Whether a name is no directive's, and so an event's. */
 export const isEvent = (name: string): boolean => !handlers.has(name)

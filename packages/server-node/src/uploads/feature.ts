@@ -15,6 +15,7 @@ import {
   type Feature,
   type Instance,
   type Leaf,
+  leafAt,
   malformed,
   messageFor,
   schemaAt,
@@ -30,6 +31,7 @@ import { type Ticket, Uploads } from './uploads'
 
 const SOURCE = '$upload'
 const MAX_NAME = 255
+const DEFAULT_MAX_SIZE = '12 MB'
 
 interface Slot {
   leaf: Leaf
@@ -44,7 +46,7 @@ const hasUploads = (leaf: Leaf): boolean => leaf.adapted && contains(leaf.schema
 /** The upload field at a path that the browser names. Anything else is refused. */
 function slotAt({ plan, state }: Instance, path: unknown): Slot {
   if (!Array.isArray(path) || !path.every((key) => typeof key === 'string')) throw malformed('an upload needs a path')
-  const leaf = plan.leaves.find((each) => each.path.every((key, i) => key === path[i]))
+  const leaf = leafAt(plan, path)
   let schema = leaf?.locked ? undefined : leaf?.schema
   for (const key of path.slice(leaf?.path.length)) schema &&= schemaAt(typeOf(schema), key)
   const type = schema && typeOf(schema)
@@ -104,7 +106,7 @@ let started = 0
 async function start(instance: Instance, slot: Slot, name: string, size: number): Promise<UploadGrant> {
   const { server, visit } = instance
   const uploads = Uploads.of(server)
-  const { maxSize = '12 MB', seconds = 6 * 3600, chunkSize = 1_000_000 } = uploads.options
+  const { maxSize = DEFAULT_MAX_SIZE, seconds = 6 * 3600, chunkSize = 1_000_000 } = uploads.options
   const breach =
     checkSize(slot.rules, size, maxSize) ??
     checkCount(instance, slot) ??
@@ -144,7 +146,7 @@ async function finish(
   const content = (await storage.complete(ticket, receipts)) && (await inspect(storage, id, size, name))
   // Another key of the same field may have other rules than the one that the ticket was given for.
   const breach: Breach | undefined = content
-    ? (checkSize(slot.rules, size, options.maxSize ?? '12 MB') ??
+    ? (checkSize(slot.rules, size, options.maxSize ?? DEFAULT_MAX_SIZE) ??
       checkContent(slot.rules, content) ??
       checkCount(instance, slot, id))
     : { rule: 'fileIncomplete' }

@@ -1,4 +1,5 @@
-import { flatten } from '../../protocol/values'
+import { encodeUrlPart } from '../../html/escape'
+import { dateText, flatten } from '../../protocol/values'
 import type { Schema } from '../schema/infer'
 import { typeOf } from '../schema/type'
 
@@ -24,10 +25,10 @@ export function parseQuery(url: string): Query {
   return query
 }
 
-const encodePart = (text: string): string => encodeURIComponent(text.replace(/[\ud800-\udfff]/gu, '\ufffd'))
-
 export const formatQuery = (query: Query): string =>
-  [...query].flatMap(([key, values]) => values.map((value) => `${encodePart(key)}=${encodePart(value)}`)).join('&')
+  [...query]
+    .flatMap(([key, values]) => values.map((value) => `${encodeUrlPart(key)}=${encodeUrlPart(value)}`))
+    .join('&')
 
 const isScalar = (schema: Schema): boolean => {
   const { kind, items } = typeOf(schema)
@@ -41,8 +42,7 @@ function styleOf(schema: Schema): 'text' | 'repeated' | 'json' {
   return (kind === 'array' || kind === 'set') && item && isScalar(item) ? 'repeated' : 'json'
 }
 
-const toText = (value: unknown): string =>
-  value instanceof Date ? `${flatten(value)}`.replace('T00:00:00.000Z', '') : `${value ?? ''}`
+const toText = (value: unknown): string => (value instanceof Date ? dateText(value) : `${value ?? ''}`)
 
 /** A value as the values of its parameter. */
 export function toParams(schema: Schema, seen: unknown): string[] {

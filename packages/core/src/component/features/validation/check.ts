@@ -10,6 +10,8 @@ import { breachOf, messageFor, NO_MESSAGE } from './messages'
 
 export type PathRule = [pattern: Keys, schema: Schema]
 
+export const touches = (targets: Keys[], path: Keys): boolean => targets.some((target) => overlaps(target, path))
+
 /** One run of validation: the parsed state, and what was wrong with it. */
 export class Check {
   values: Dict
@@ -45,7 +47,7 @@ export class Check {
   /** Checks the writable fields that the targets touch against their own schemas. */
   async fields(targets: Keys[]): Promise<this> {
     for (const { path, schema, locked } of this.instance.plan.leaves) {
-      if (locked || !targets.some((target) => overlaps(target, path))) continue
+      if (locked || !touches(targets, path)) continue
       const value = getIn(this.instance.state, path)
       await this.parse(
         path,
@@ -62,8 +64,7 @@ export class Check {
       for (const path of expand(pattern, this.values)) {
         const isWrong =
           this.problems.some((problem) => startsWith(problem.path, path)) || this.instance.local(Errors).hasDraft(path)
-        if (!isWrong && targets.some((target) => overlaps(target, path)))
-          await this.parse(path, schema, getIn(this.values, path), false)
+        if (!isWrong && touches(targets, path)) await this.parse(path, schema, getIn(this.values, path), false)
       }
     }
     return this
@@ -98,7 +99,7 @@ export const toPathRules = (prefix: Keys, rules: Dict<Schema | undefined | false
 async function declaredRules(instance: Instance, targets: Keys[]): Promise<PathRule[]> {
   const rules: PathRule[] = []
   for (const [name, form] of Object.entries(instance.plan.fields)) {
-    if (!(form instanceof Form) || !targets.some((target) => overlaps(target, [name]))) continue
+    if (!(form instanceof Form) || !touches(targets, [name])) continue
     const scope = { values: instance.state[name], context: instance.visit.context }
     for (const ruleSet of form.ruleSets) rules.push(...toPathRules([name], await ruleSet(scope as never)))
   }

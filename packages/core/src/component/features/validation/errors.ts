@@ -1,5 +1,5 @@
 import { ErrorBag } from '../../../protocol/error-bag'
-import { findItem, formatPath, getIn, type Keys, overlaps, parsePath, relocate } from '../../../protocol/paths'
+import { findItem, formatPath, getIn, isUnder, type Keys, overlaps, parsePath, relocate } from '../../../protocol/paths'
 import { clone, type Dict, equal, isPlain, type Json, own } from '../../../protocol/values'
 import type { Instance } from '../../instance'
 
@@ -11,9 +11,6 @@ export interface Entry {
   /** What the user entered, when it could not be converted. For a whole object or list, its parts have the messages. */
   draft?: { input: Json } | undefined
 }
-
-/** Whether `path` lies at or under `pattern`. */
-export const isUnder = (path: Keys, pattern: Keys): boolean => path.length >= pattern.length && overlaps(pattern, path)
 
 /** The errors of one instance. They last from commit to commit, until their field is put right. */
 export class Errors {

@@ -1,7 +1,7 @@
 import { z } from 'zod'
 import { TightwireError } from '../../../protocol/error'
 import type { Result } from '../../../protocol/messages'
-import { getIn, type Keys, overlaps, parsePath } from '../../../protocol/paths'
+import { getIn, isUnder, type Keys, overlaps, parsePath } from '../../../protocol/paths'
 import { clone, type Dict, equal, flatten } from '../../../protocol/values'
 import { isSchema } from '../../builder'
 import type { Feature, Instance } from '../../instance'
@@ -9,11 +9,10 @@ import { leafAt } from '../../plan'
 import type { Schema } from '../../schema/infer'
 import { typeOf } from '../../schema/type'
 import { leavesAt } from '../basics'
-import { Check, checkDeclared, type PathRule, toPathRules } from './check'
-import { type Entry, Errors, isUnder } from './errors'
+import { Check, checkDeclared, type PathRule, toPathRules, touches } from './check'
+import { type Entry, Errors } from './errors'
 import { messageFor } from './messages'
 
-const touches = (targets: Keys[], path: Keys): boolean => targets.some((target) => overlaps(target, path))
 const isFromRule = (entry: Entry): boolean => entry.source === undefined && !entry.draft
 
 /** Replaces the errors on the targets with those that a check found, and ends the action if any are left. */

@@ -2,6 +2,7 @@ import { z } from 'zod'
 import { formatPath, type Keys } from '../../../protocol/paths'
 import type { Misfit } from '../../../protocol/shape'
 import type { Standard } from '../../../protocol/standard'
+import { dateText } from '../../../protocol/values'
 import type { Context } from '../../environment'
 import type { Instance } from '../../instance'
 import { leafAt } from '../../plan'
@@ -148,7 +149,7 @@ function labelOf(instance: Instance, path: Keys): string {
 export function messageFor(instance: Instance, path: Keys, breach: Breach): string {
   const { rule, limit, of, file } = breach
   const label = labelOf(instance, path)
-  const shown = limit instanceof Date ? limit.toISOString().replace('T00:00:00.000Z', '') : `${limit}`
+  const shown = limit instanceof Date ? dateText(limit) : `${limit}`
   const fill = (text: string): string =>
     text.replace(/\{(label|limit|file)\}/g, (_, name) =>
       name === 'label' ? label : name === 'file' ? (file ?? label) : shown,
