@@ -1,118 +1,16 @@
-import {
-  type ClientComponent,
-  clone,
-  type Dict,
-  equal,
-  parsePath,
-  Region,
-  type Remover,
-  Signals,
-  TYPING_DELAY,
-} from '@tightwire/core/client'
+import type { Dict, Remover } from '@tightwire/core/client'
 import type { Api } from '@tightwire/dom'
-import { claimName, client, componentOf, findAttribute, resolveModel } from '@tightwire/dom/internals'
+import { client, findAttribute } from '@tightwire/dom/internals'
 import type { AlpineElement, AlpineLike } from './alpine'
+import { entangle } from './entangle'
+import { createLocal } from './local'
+import { bindModelable } from './modelable'
+import { ownerOf } from './owner'
+import { trackReads } from './reads'
 
 export interface AlpineOptions {
   /** `false` keeps `$local` from being saved, and fields from being saved on its account. */
   persist?: boolean
-}
-
-function ownerOf(el: HTMLElement): ClientComponent {
-  // Alpine may meet new HTML a moment before Tightwire does.
-  if (el.closest('[wire\\:snapshot]')) window.Tightwire.rescan()
-  const component = componentOf(el)
-  if (!component) throw new Error('$wire and $local only work inside a Tightwire component.')
-  return component
-}
-
-/** Makes whatever is read through a wire reactive for Alpine. */
-function trackReads(api: Api, Alpine: AlpineLike): Remover {
-  const signals = new WeakMap<ClientComponent, Signals>()
-  return api.hook('read', ({ component, key, read }) => {
-    if (!signals.has(component)) {
-      const created = new Signals(() => Alpine.reactive({ value: 0 }))
-      signals.set(component, created)
-      component.subscribe(created.update)
-    }
-    signals.get(component)?.track(key, read)
-  })
-}
-
-/** `$wire.$entangle(path)`: a property of `x-data` that is the field itself, so there is no second copy to drift. */
-function entangle(component: ClientComponent, target: string, live = false): object {
-  const path = parsePath(target)
-  const members = new Region(component).members(
-    (key, read) => {
-      client.hooks.emit('read', { component, key: `${key}:${target}`, read })
-      return read()
-    },
-    {},
-    { live },
-  )
-  const holder = (): Dict => path.slice(0, -1).reduce((value, key) => value[key] as Dict, members.state as Dict)
-  const key = path.at(-1) as string
-  return {
-    _x_interceptor: true,
-    get live() {
-      return entangle(component, target, true)
-    },
-    initialize(data: Dict, at: string) {
-      const keys = at.split('.')
-      const name = keys.pop() as string
-      // Alpine assigns what this returns, which is a write of the value that the field already has.
-      Object.defineProperty(
-        keys.reduce((value, each) => value[each] as Dict, data),
-        name,
-        {
-          get: () => holder()[key],
-          set(value) {
-            if (!equal(value, holder()[key])) holder()[key] = value
-          },
-        },
-      )
-      return holder()[key]
-    },
-  }
-}
-
-/** Lets `wire:model` drive an element's `x-modelable`, by standing in for the `x-model` that Alpine looks for. */
-function bindModelable(el: AlpineElement): void {
-  const attribute = (): string => findAttribute(el, 'model') ?? 'wire:model'
-  // Looked up each time, because a morph may bind the element to another path.
-  const target = (): ReturnType<typeof resolveModel> => resolveModel(ownerOf(el), el.getAttribute(attribute()) ?? '')
-  const set = (value: unknown): void => {
-    const [owner, path] = target()
-    const debounce = typeof value === 'string' ? TYPING_DELAY : 0
-    owner.set(path, clone(value), { live: attribute().includes('.live'), debounce })
-  }
-  el._x_model = { get: () => target()[0].$wire.$get(target()[1] as never), set, setWithModifiers: set }
-  el._x_removeModelListeners = { default() {} }
-}
-
-/** `$local`: browser-only state of the nearest `x-data`, saved as a region's is. `$useLocal({ … })` gives it initial values. */
-function createLocal(Alpine: AlpineLike, persist: boolean): (el: HTMLElement) => unknown {
-  const locals = new WeakMap<Element, unknown>()
-  return (el) => {
-    const root = el.closest('[x-data]') ?? el
-    if (!locals.has(root)) {
-      const component = ownerOf(el)
-      const name = claimName(component, `alpine:${root.getAttribute('wire:key') ?? root.id}`, (run) =>
-        Alpine.onElRemoved(root, run),
-      )
-      const region = new Region(component, persist && root.getAttribute('data-persist') !== 'false' ? name : undefined)
-      const signals = new Signals(() => Alpine.reactive({ value: 0 }))
-      const { local, clearPersisted } = region.members(signals.track, {})
-      Alpine.onElRemoved(root, region.subscribe(signals.update))
-      Alpine.onElRemoved(root, () => locals.delete(root))
-      const seed = (initial: object): unknown => {
-        region.seed(initial)
-        return local
-      }
-      locals.set(root, { local, seed, clearPersisted })
-    }
-    return locals.get(root)
-  }
 }
 
 function connect(api: Api, Alpine: AlpineLike, { persist = true }: AlpineOptions): Remover[] {
