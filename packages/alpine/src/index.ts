@@ -8,6 +8,7 @@ import { bindModelable } from './modelable'
 import { ownerOf } from './owner'
 import { trackReads } from './reads'
 
+/** The options of {@link alpine}. */
 export interface AlpineOptions {
   /** `false` keeps `$local` from being saved, and fields from being saved on its account. */
   persist?: boolean

@@ -1,6 +1,7 @@
 import type { Store } from '@tightwire/core'
 import { LRUCache } from 'lru-cache'
 
+/** The options of {@link memoryStore}. */
 export interface MemoryStoreOptions {
   /** The most to keep, in bytes. What was used longest ago goes first. The default is 64 MiB. */
   maxBytes?: number

@@ -16,6 +16,7 @@ export interface CommitInfo {
   readonly request: Request
 }
 
+/** How a commit ended, as `next()` tells it to middleware. */
 export interface CommitOutcome {
   /** `invalid` is a call that ended in validation errors, `refused` a 4xx, `failed` a fault, and `repeated` the retry of a `once` action that had already run. */
   status: 'ok' | 'invalid' | 'refused' | 'failed' | 'repeated'

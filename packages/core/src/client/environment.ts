@@ -20,6 +20,7 @@ export interface TransportResult {
 /** Carries a request to the server. It rejects when no response arrives. */
 export type Transport = (request: CommitRequest, options: TransportOptions) => Promise<TransportResult>
 
+/** The client's timers, which a test can replace. */
 export interface Clock {
   /** Runs something after a delay in milliseconds, and returns a function that cancels it. */
   after(delay: number, run: () => void): () => void
@@ -32,6 +33,7 @@ export interface Storage {
   removeItem(key: string): void
 }
 
+/** What a host gives to `createClient`. */
 export interface ClientOptions {
   transport: Transport
   clock: Clock

@@ -92,7 +92,9 @@ interface Shorthands<Succeeded> {
   fail(listener: (event: Failed) => void): void
 }
 
+/** Sees each call of an action before it is sent, and can defer it, cancel it or follow it to its end. */
 export type ActionInterceptor = (context: { action: ActionInfo } & Registrars<ActionEvents>) => void
+/** Sees each component's commit before it is sent, and can cancel it or follow each step of its reply. */
 export type MessageInterceptor = (
   context: {
     message: MessageInfo
@@ -102,6 +104,7 @@ export type MessageInterceptor = (
   } & Registrars<MessageEvents> &
     Shorthands<{ payload: Success }>,
 ) => void
+/** Sees each request before it is sent, and can add headers, cancel it or follow its response. */
 export type RequestInterceptor = (
   context: { request: RequestInfo; payload: CommitRequest } & Registrars<RequestEvents> &
     Shorthands<{ status: number; body: CommitResponse }>,

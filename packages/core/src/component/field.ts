@@ -5,6 +5,7 @@ import type { Messages } from './features/validation/messages'
 import type { Form } from './form'
 import type { Flat, Held, Schema, Seen } from './schema/infer'
 
+/** The long form of a field's `url` option. */
 export interface UrlOptions<Value> {
   /** The parameter's name. The default is the field's path. */
   as?: string
@@ -20,6 +21,7 @@ export interface UrlOptions<Value> {
 // biome-ignore lint/suspicious/noExplicitAny: faker is an optional peer, so its types may not be installed
 export type Faker = Register extends { faker: infer Declared } ? Declared : any
 
+/** The long form of a field's `fake` option. */
 export interface FakeOptions<Value> {
   /** Makes the value or, with `count`, one row of it. Without it, the value is inferred. */
   using?: (faker: Faker, index: number) => Value | (Value extends (infer Row)[] ? Row : never)
@@ -29,6 +31,7 @@ export interface FakeOptions<Value> {
   seed?: number
 }
 
+/** The options of {@link field}: who may read and write it, where it is kept, and how it is validated. */
 export interface FieldOptions<Value = unknown> {
   /** The browser can read the field but not write it. */
   locked?: boolean

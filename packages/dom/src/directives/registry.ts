@@ -13,6 +13,7 @@ export interface Directive {
   raw: string
 }
 
+/** What the handler of a directive gets, once for each element that has it. */
 export interface DirectiveContext {
   el: HTMLElement
   directive: Directive

@@ -5,6 +5,7 @@ import { type FakeOptions, type Instance, type Leaf, setLeaf, toHeld } from '@ti
 import type { Plugin } from '../options'
 import { inferValue } from './infer'
 
+/** The options of {@link fakeData}. */
 export interface FakeDataOptions {
   /** `false` turns it off. It is also off unless `NODE_ENV` is `development`. */
   enabled?: boolean

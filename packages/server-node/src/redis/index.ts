@@ -1,6 +1,7 @@
 import { type Bus, type Store, TightwireError } from '@tightwire/core'
 import { createClient } from 'redis'
 
+/** The options of {@link redis}. */
 export interface RedisOptions {
   /** Such as `redis://127.0.0.1:6379`, or `rediss://` for TLS. */
   url: string
@@ -10,6 +11,7 @@ export interface RedisOptions {
   timeout?: number
 }
 
+/** What {@link redis} returns: a store and a bus for `createApp`, and what closes their connections. */
 export interface Redis {
   store: Store
   bus: Bus

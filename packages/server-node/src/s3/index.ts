@@ -3,6 +3,7 @@ import type { Disk } from '../uploads/storage'
 import { addCleanupRule } from './lifecycle'
 import { S3Storage } from './storage'
 
+/** The options of {@link s3}. Those of the connection go to the AWS SDK's client as they are. */
 export interface S3Options extends Pick<S3ClientConfig, 'region' | 'endpoint' | 'forcePathStyle' | 'credentials'> {
   bucket: string
   /** Where temporary files go in the bucket. The default is `tightwire-tmp/`. */
@@ -13,6 +14,7 @@ export interface S3Options extends Pick<S3ClientConfig, 'region' | 'endpoint' | 
   partSize?: number
 }
 
+/** What {@link s3} returns. */
 export interface S3Disk extends Disk {
   /** Adds a rule that deletes temporary files and unfinished uploads after a day. The bucket's other rules are kept. */
   addCleanupRule(): Promise<void>

@@ -24,6 +24,7 @@ import { type UploadOptions, Uploads } from '../uploads/uploads'
 import { directTransfer, scratchDisk } from './files'
 import { cut, type Markup } from './markup'
 
+/** The visitor, the page and the app that `testComponent` and `testForm` run in. */
 export interface TestOptions {
   /** What callbacks get as `context`. */
   context?: Context
@@ -41,6 +42,7 @@ export interface TestOptions {
   plugins?: readonly Plugin[]
 }
 
+/** A file that an action sent with `download()`, read to its end. */
 export interface TestDownload {
   name: string
   type: string

@@ -7,6 +7,7 @@ import { pipeline } from 'node:stream/promises'
 import { TightwireError } from '@tightwire/core'
 import { type Disk, readId, type Storage, type StoredSource, type Transfer, type Visibility } from './storage'
 
+/** The options of {@link disk}. */
 export interface DiskOptions {
   /** Stored files go under `private/` and `public/` in this folder. The default is `storage`. */
   root?: string

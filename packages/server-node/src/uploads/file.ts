@@ -5,6 +5,7 @@ import type { UploadedFile } from '@tightwire/core/client'
 import type { Visibility } from './storage'
 import type { Uploads } from './uploads'
 
+/** Where `store()` and `storeAs()` keep a file, and who may read it. */
 export interface StoreOptions {
   /** One of `createApp({ uploads: { disks } })`. The default is the app's own storage. */
   disk?: string

@@ -9,6 +9,7 @@ import { Uploads } from './uploads'
 /** A number of bytes, or text such as `'5 MB'`. A kilobyte is 1024 bytes. */
 export type Size = number | `${number}${'' | ' '}${'B' | 'KB' | 'MB' | 'GB' | 'TB' | 'kb' | 'mb' | 'gb' | 'tb'}`
 
+/** What {@link upload} requires of each file. */
 export interface UploadRules {
   /** The default is the app's, which is 12 MB. */
   maxSize?: Size
@@ -19,6 +20,7 @@ export interface UploadRules {
   dimensions?: { minWidth?: number; maxWidth?: number; minHeight?: number; maxHeight?: number }
 }
 
+/** What {@link upload} returns: a file's description in the browser, and a {@link TemporaryFile} on the server. */
 export type UploadSchema = z.ZodCodec<z.ZodType<UploadedFile, UploadedFile>, z.ZodType<TemporaryFile, TemporaryFile>>
 export type UploadAdapter = Adapter & { rules: UploadRules }
 

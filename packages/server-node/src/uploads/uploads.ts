@@ -5,6 +5,7 @@ import { disk } from './disk'
 import type { Size } from './schema'
 import type { Disk, Storage, Transfer } from './storage'
 
+/** The storage and the limits of uploads, for `createApp({ uploads })`. */
 export interface UploadOptions {
   /** Where uploads wait, and where `store()` puts them by default: `disk()`, or `s3()` from `tightwire/s3`. */
   storage?: Disk

@@ -7,6 +7,7 @@ type Chunk = string | Uint8Array
 export type DownloadSource =
   Chunk | Iterable<Chunk> | AsyncIterable<Chunk> | { stream(): unknown } | { getReader(): unknown }
 
+/** The name and the media type of a file that `download()` sends. */
 export interface DownloadOptions {
   /** The name to save the file under. Any characters will do. */
   name: string

@@ -4,6 +4,7 @@ import { GONE } from './adapters'
 import type { Schema } from './infer'
 import { adapt } from './type'
 
+/** How {@link record} gets from an id to a record, and back. */
 export interface RecordOptions<Id, Value> {
   /** Finds the record. It runs on each request, so it is also the place to check that the user may see it. */
   load: (id: Id, scope: { context: Context }) => Value | null | undefined | Promise<Value | null | undefined>
@@ -11,6 +12,7 @@ export interface RecordOptions<Id, Value> {
   id?: (record: NoInfer<Value>) => Id
 }
 
+/** What {@link record} returns: an id in the browser, and the record on the server. */
 export type RecordSchema<Id extends Schema, Value> = z.ZodCodec<Id, z.ZodType<Value, Value>> & {
   readonly '~record': true
 }

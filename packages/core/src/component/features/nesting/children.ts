@@ -20,6 +20,7 @@ import { standIn } from './lazy'
 import { createLink } from './link'
 import { Slots } from './slots'
 
+/** How {@link child} ties a component to its parent, and when it mounts. */
 export interface ChildOptions {
   /** Tells this child from others of its definition. A new key mounts it again. */
   key?: string | number | bigint

@@ -9,6 +9,7 @@ import { clone, decode, encode, equal, own } from '../../../protocol/values'
 import type { Blueprint, IslandOptions } from '../../blueprint'
 import type { Instance } from '../../instance'
 
+/** The options of {@link island}. They override those of the island's declaration. */
 export interface IslandPlacement extends IslandOptions {
   /** Tells islands of one name apart. */
   key?: string | number

@@ -7,6 +7,7 @@ import { formatQuery } from '../query'
 import { currentQuery, paramName, paramsFor } from '../url'
 import type { CursorPage, Page } from './paginate'
 
+/** The options of {@link pageLinks}. */
 export interface PageLinksOptions {
   /** The field that holds the page's number or cursor. The default is `page`. */
   field?: string
