@@ -124,6 +124,30 @@ describe('streaming', () => {
     await text('p, i').toBe('final|idle|final')
   })
 
+  test('an action that began before the code for wire:stream had loaded still streams, from its start', async () => {
+    const [code, more, finish] = [gate(), gate(), gate()]
+    const { page, text } = await open(
+      component('c')
+        .action('ask', async ({ stream }) => {
+          await stream('out', 'one')
+          await more
+          await stream('out', ' two')
+          await finish
+        })
+        .render(() => html`<p><a wire:click="ask">ask</a><b wire:stream="out"></b></p>`),
+      { before: async ({ url }) => void (url!.includes('/stream-') && (await code)) },
+    )
+    const request = page.waitForResponse(/\/stream-/)
+    await page.click('a')
+    await page.waitForFunction(() => window.Tightwire.all()[0]!.streams.out === 'one')
+    code.open()
+    await page.evaluate(`import('${(await request).url()}').then(() => {})`)
+    more.open()
+    await text('b').toBe('one two')
+    finish.open()
+    await text('b').toBe('')
+  })
+
   test('the action hears that the browser has gone', async () => {
     const gone = gate()
     const { page, text } = await open(
