@@ -322,7 +322,7 @@ describe('the JavaScript API', () => {
     )
     await set('n', 1)
     expect(await take()).toBe(
-      'commit request payload.intercept morph:div morph.updating:div morph.updated:div morph.removing:b morph.removed:b morph.removing:s morph.adding:i morph.added:i morph.updating:u element.init:i morphed:div effect',
+      'commit request payload.intercept morph:div morph.updating:div morph.updated:div morph.removing:b morph.removing:s morph.removed:b morph.adding:i morph.added:i morph.updating:u element.init:i morphed:div effect',
     )
     expect(await page.innerHTML('div')).toBe('<s>kept</s><i>new</i><u title="0"></u>')
   })

@@ -258,6 +258,8 @@ test('morphing between random renders always ends with the DOM of a fresh render
     for (const [step, markup] of all.entries()) {
       document.querySelector<HTMLElement>('main input')?.focus()
       await window.Tightwire.first()!.$set('step', step)
+      // A patch does not fit HTML that the parser has rearranged, and the whole render is then fetched.
+      while (window.Tightwire.all()[0]!.queue.calls.length) await new Promise(requestAnimationFrame)
       const [live, fresh] = [document.querySelector('main')!, document.createElement('main')]
       fresh.innerHTML = markup
       fresh.setAttribute('wire:id', live.getAttribute('wire:id')!)

@@ -1,5 +1,5 @@
 import { createHash, randomBytes } from 'node:crypto'
-import { readdirSync } from 'node:fs'
+import { readdirSync, writeFileSync } from 'node:fs'
 import { join } from 'node:path'
 import { component, disk, field, html, region, upload } from 'tightwire'
 import { s3 } from 'tightwire/s3'
@@ -12,6 +12,13 @@ import { scratch, startS3 } from '../support/s3'
 
 const sha = (bytes: Uint8Array) => createHash('sha256').update(bytes).digest('hex')
 const file = (name: string, size = 10) => ({ name, mimeType: 'application/octet-stream', buffer: randomBytes(size) })
+
+/** Playwright takes many seconds to hand a page megabytes of buffer, and none to hand it a path. */
+function onDisk({ name, buffer }: ReturnType<typeof file>) {
+  const path = join(scratch(), name)
+  writeFileSync(path, buffer)
+  return path
+}
 
 const Form = component('form')
   .state({
@@ -105,7 +112,7 @@ test('after a cut inside one chunk and a lost reply to another, the file is the 
     },
   })
   const large = file('large', 5_500_000)
-  await page.setInputFiles('#one', large)
+  await page.setInputFiles('#one', onDisk(large))
   await page.click('button')
   await text('output').toBe(sha(large.buffer))
 })
@@ -280,7 +287,7 @@ describe('S3', () => {
       request.resume().on('end', () => response.writeHead(503, { 'access-control-allow-origin': '*' }).end())
     const { page, text } = await withS3(bucket, { direct })
     const large = file('large', 11_000_000)
-    await page.setInputFiles('#one', large)
+    await page.setInputFiles('#one', onDisk(large))
     await page.click('button')
     await text('output').toBe(sha(large.buffer))
     const parts = bucket.requests.filter(({ method, url }) => method === 'PUT' && url.includes('partNumber'))
@@ -292,7 +299,7 @@ describe('S3', () => {
     [{ expose: 'Date' }, 6_000_000, /CORS rules must expose the ETag/],
   ])('a CORS failure says so (%j)', async (rules, size, message) => {
     const { page, errors } = await withS3(await startS3(rules))
-    await page.setInputFiles('#one', file('a', size))
+    await page.setInputFiles('#one', onDisk(file('a', size)))
     await expect.poll(() => page.evaluate(() => window.Tightwire.first()!.$errors.first('one'))).toMatch(message)
     expect(errors.splice(0).filter((error) => !/CORS/.test(error))).toEqual([])
   })

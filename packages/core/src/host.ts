@@ -1,5 +1,4 @@
 // What the Node host builds on, beyond tightwire/core.
-export type { Blueprint } from './component/blueprint'
 export type { Awaitable } from './component/environment'
 export type { Download } from './component/features/download'
 export type { CachedRender } from './component/features/patching'

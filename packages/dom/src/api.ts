@@ -5,6 +5,7 @@ import {
   Records,
   type Remover,
   type RequestInterceptor,
+  TightwireError,
   type Typed,
   type Untyped,
   type Wire,
@@ -22,6 +23,7 @@ import { installRendering } from './rendering'
 import { announce, client, type Hooks, hooks, listen } from './runtime'
 import { startTrees, watchPage } from './tree'
 
+/** The options of `start()`. */
 export interface StartOptions {
   /** React and Vue components, by the name that `region()` gives them. */
   regions?: Record<string, RegionRegistration>
@@ -80,7 +82,8 @@ const storage = {
  */
 export function start({ regions, persist = true, plugins = [] }: StartOptions = {}): void {
   if (running || (window.Tightwire && window.Tightwire !== Tightwire)) {
-    throw new Error(
+    throw new TightwireError(
+      'invalid_config',
       'Tightwire is started already. To use your own bundle in place of the prebuilt script, name it in createApp({ entry }) or createApp({ bundle }).',
     )
   }

@@ -10,6 +10,7 @@ export interface HostOptions {
   address?: string | undefined
 }
 
+/** The options of `app.mount`. */
 export interface MountOptions extends Pick<HostOptions, 'context'> {
   /** The request for the page: a `Request`, or Node's own. It gives the component its context, URL and session. */
   request?: Request | IncomingMessage
@@ -48,6 +49,7 @@ export interface App {
   forgetTag(...tags: string[]): Promise<void>
 }
 
+/** The options of `app.scripts`. */
 export interface ScriptOptions {
   /** The nonce of the page's content security policy. */
   nonce?: string

@@ -15,6 +15,7 @@ import type { Bundle } from './bundle'
 import type { CommitMiddleware } from './observe'
 import type { UploadOptions } from './uploads/uploads'
 
+/** What a layout is given. */
 export interface LayoutParts {
   /** The page's component. */
   content: Html
@@ -34,6 +35,7 @@ export interface Plugin {
   readonly '~feature': Feature
 }
 
+/** The options of `createApp`. */
 export interface AppOptions {
   /** Signs snapshots. In a list, the first signs and all are accepted. Development makes its own if there is none. */
   secret?: string | readonly (string | undefined)[] | undefined

@@ -8,6 +8,7 @@ import type { Layout } from './options'
 import type { Matcher } from './routes'
 import type { HttpVisit } from './visit'
 
+/** The options of `app.page`. */
 export interface PageOptions<D extends AnyComponent = AnyComponent> {
   /** The document's title. A function gets the component as it was mounted. */
   title?:

@@ -21,6 +21,7 @@ export type HookName =
   | 'dehydrate'
   | 'exception'
 
+/** The last argument of `.action()`. */
 export interface ActionOptions<S = never, Args extends unknown[] = unknown[]> {
   /** Leaves the HTML as it is, unless another call in the same commit needs a render. */
   renderless?: boolean
@@ -32,6 +33,7 @@ export interface ActionOptions<S = never, Args extends unknown[] = unknown[]> {
   guard?: (scope: S, ...args: Args) => unknown
 }
 
+/** The last argument of `.computed()`. */
 export interface ComputedOptions<S = never> {
   /** Sends the value to the browser, for regions and expressions. */
   expose?: boolean
@@ -61,6 +63,7 @@ export interface Listener {
   run: Callback | undefined
 }
 
+/** When an island renders, and what it shows until then. */
 export interface IslandOptions {
   /** Shows the placeholder until the island comes into view. */
   lazy?: boolean

@@ -27,6 +27,7 @@ import { checkRequest } from './request'
 import { openSnapshot } from './signing'
 import { expired } from './state'
 
+/** What a host gives to `createServer`. */
 export interface ServerOptions {
   signer: Signer
   store: Store

@@ -3,6 +3,7 @@ import { type Html, html, Placeholder, raw } from '../../html/template'
 import { type Dict, encode } from '../../protocol/values'
 import type { Instance } from '../instance'
 
+/** The options of `region()` and `.region()`. */
 export interface RegionOptions {
   /** Tells regions of one name apart. A new key mounts the region again. */
   key?: string | number
