@@ -3,6 +3,7 @@ import { child, component, field, html, raw } from 'tightwire'
 import { expect, test } from 'vitest'
 import { z } from 'zod'
 import { open } from '../support/browser'
+import { gate } from '../support/http'
 
 const padding = (site: Awaited<ReturnType<typeof open>>, selector: string) =>
   expect.poll(() => site.page.$eval(selector, (el) => getComputedStyle(el).paddingTop))
@@ -138,4 +139,25 @@ test('an asset that fails its integrity check is reported, the script does not r
   await site.attribute('#bad', 'data-ran').toBe(null)
   await site.set('on', false)
   await site.visible('#good').toBe(false)
+})
+
+test('every instance waits for a style sheet that is on its way', async () => {
+  const held = gate()
+  const Measured = component('measured')
+    .assets('/outside.css')
+    .script(({ el }) => void (el.title = getComputedStyle(el).paddingTop))
+    .render(() => html`<a>measured</a>`)
+  const Pair = component('pair')
+    .state({ on: field(z.boolean(), false) })
+    .render(({ state }) => html`<div>${state.on && [1, 2].map((key) => child(Measured, {}, { key }))}</div>`)
+  const site = await open(Pair, {
+    components: [Measured],
+    files,
+    before: async (request) => void (request.url === '/outside.css' && (await held)),
+  })
+  await site.set('on', true)
+  // The module has run, so a script that does not wait has too.
+  await site.page.evaluate(`import(Tightwire.all()[1].meta.assets[1].url).then(() => {})`)
+  held.open()
+  await expect.poll(() => site.page.$$eval('a', (all) => all.map((el) => el.title))).toEqual(['4px', '4px'])
 })

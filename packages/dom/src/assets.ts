@@ -8,7 +8,8 @@ function addElement({ url, type, integrity, owner }: Asset): Promise<unknown> {
   const isStyle = type === 'style'
   const address = new URL(url, document.baseURI).href
   const present = [...document.querySelectorAll<HTMLLinkElement & HTMLScriptElement>('link[rel=stylesheet],script')]
-  if (present.some((el) => (el.href || el.src) === address)) return Promise.resolve()
+  // If it was added here, it may still be on its way.
+  if (present.some((el) => (el.href || el.src) === address)) return requested.get(url) ?? Promise.resolve()
   const el = document.createElement(isStyle ? 'link' : 'script')
   const attributes = {
     ...(isStyle ? { rel: 'stylesheet', href: url, 'data-wire-asset': owner ?? '' } : { src: url }),
