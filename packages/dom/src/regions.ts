@@ -61,10 +61,10 @@ export function region({ el, component, directive, cleanup }: DirectiveContext):
     const update = (): unknown => state.hydrating || state.setProps(readProps())
     cleanup(hooks.on('morphed', (event) => event.component === component && update()))
     if (servedProps) {
-      const enterAgain = noteEarlyInput(el)
+      const enterAgain = noteEarlyInput(el, renderer, cleanup)
       state.onHydrated(() => {
         update()
-        queueMicrotask(enterAgain)
+        enterAgain()
       })
     }
     cleanup(renderer.mount(el, state, (error) => reportAt(el, error)))

@@ -28,6 +28,7 @@ export function reactRegion<Props>(component: ComponentType<Props>, options: Rea
   const Root = rootOf(component, options)
   return {
     persist: options.persist,
+    hydratesOnEvents: true,
     mount(host, region, report) {
       const tree = createElement(Boundary, { report }, createElement(Root, { region }))
       const root = region.hydrating

@@ -18,6 +18,7 @@ import {
   type ReactElement,
   type ReactNode,
   useContext,
+  useEffect,
   useMemo,
   useSyncExternalStore,
 } from 'react'
@@ -33,11 +34,24 @@ export interface UseWire<D extends Typed = Untyped, Local = Dict> extends Region
   readonly loading: boolean
 }
 
-function useRegion(): [Region, Reads, version: number] {
+/** The version that a component has while React hydrates it. Inside `<Suspense>`, that is after the region's root. */
+const SERVED = -1
+const served = (): number => SERVED
+
+function useRegion(): [Region, Reads, version: number, isBehind: () => boolean] {
   const region = useContext(RegionContext)
   if (!region) throw noRegion('<WireProvider>')
-  const reads = useMemo(() => new Reads(), [])
-  return [region, reads, useSyncExternalStore(region.subscribe, reads.version, reads.version)]
+  const mine = useMemo(() => ({ reads: new Reads(), isBehind: false }), [])
+  const { reads } = mine
+  const version = useSyncExternalStore(region.subscribe, reads.version, region.idPrefix ? served : reads.version)
+  const isBehind = version === SERVED
+  mine.isBehind = isBehind
+  useEffect(() => {
+    if (!isBehind) return
+    mine.isBehind = false
+    if (!region.hydrating) region.hydrated()
+  }, [region, mine, isBehind])
+  return [region, reads, version, () => mine.isBehind]
 }
 
 /**
@@ -62,11 +76,11 @@ export function useUpload<D extends Typed = Untyped>(path: WritablePath<D>): Upl
 export function useWire<D extends Typed = Untyped, Local extends object = Dict>(
   initialLocal?: Local,
 ): UseWire<D, Local> {
-  const [region, reads, version] = useRegion()
+  const [region, reads, version, isBehind] = useRegion()
   region.seed(initialLocal)
   // `version` makes `state` a new object after each change, so that it works as a dependency.
   return useMemo(() => {
-    const members = region.members(reads.track)
+    const members = region.members(reads.track, undefined, undefined, isBehind)
     return Object.defineProperty(members, 'loading', {
       enumerable: true,
       get: members.isLoading as () => boolean,

@@ -11,6 +11,9 @@ export interface VueRegionOptions {
   persist?: boolean
 }
 
+/** Vue counts ids from zero in each app, so each needs a prefix of its own. */
+let apps = 0
+
 /** A region's app, which is the same on the server and in the browser. */
 export function appOf(
   component: Component,
@@ -21,7 +24,7 @@ export function appOf(
   const props = shallowRef(region.props)
   const app = (region.hydrating ? createSSRApp : createApp)({ render: () => h(component, props.value) })
   app.config.errorHandler = report
-  app.config.idPrefix = region.idPrefix
+  app.config.idPrefix = region.idPrefix ?? `v${apps++}`
   for (const plugin of plugins) app.use(plugin)
   setup?.(app)
   const [provided, disconnect] = connect(region)

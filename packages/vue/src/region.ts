@@ -13,6 +13,11 @@ export function vueRegion(component: Component, options: VueRegionOptions = {}):
     persist: options.persist,
     mount(host, region, report) {
       const app = appOf(component, options, region, report)
+      // On the server Vue writes a select's value as an attribute, which selects nothing, and hydrating leaves it so.
+      if (region.hydrating) {
+        for (const select of host.querySelectorAll<HTMLSelectElement>('select[value]:not([multiple])'))
+          select.value = select.getAttribute('value') as string
+      }
       app.mount(host)
       region.hydrated()
       return () => app.unmount()

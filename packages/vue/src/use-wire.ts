@@ -16,8 +16,10 @@ import {
   type App,
   type ComputedRef,
   computed,
+  getCurrentInstance,
   type InjectionKey,
   inject,
+  onMounted,
   onScopeDispose,
   provide,
   shallowRef,
@@ -37,20 +39,32 @@ type Connection = [region: Region, members: Dict, track: Track]
 
 export const REGION: InjectionKey<Connection> = Symbol('tightwire')
 
+/** The flag lets `watch(state, …)` take the state as it takes a reactive object. */
+const FLAGS = { __v_isReactive: true }
+
 /** A region's members for all its components, and what ends their subscription. */
 export function connect(region: Region): [Connection, () => void] {
   const signals = new Signals(() => shallowRef(0))
-  // The flag lets `watch(state, …)` take the state as it takes a reactive object.
-  return [
-    [region, region.members(signals.track, { __v_isReactive: true }), signals.track],
-    region.subscribe(signals.update),
-  ]
+  return [[region, region.members(signals.track, FLAGS), signals.track], region.subscribe(signals.update)]
 }
 
 function useConnection(): Connection {
   const connection = inject(REGION, undefined)
   if (connection) return connection
   throw noRegion('provideWire()')
+}
+
+/** Members for a component that hydrates after its region's root, as an async one does. It sees what was served until then. */
+function lateMembers([region, , track]: Connection): Dict | undefined {
+  // Only a component that is being hydrated has an element during its setup.
+  if (region.hydrating || !region.idPrefix || !getCurrentInstance()?.vnode.el) return
+  const isBehind = shallowRef(true)
+  onMounted(() => {
+    isBehind.value = false
+    region.hydrated()
+  })
+  const trackLater: Track = (key, read) => (isBehind.value ? read() : track(key, read))
+  return region.members(trackLater, FLAGS, undefined, () => isBehind.value)
 }
 
 /**
@@ -73,7 +87,9 @@ export function useUpload<D extends Typed = Untyped>(path: WritablePath<D>): Upl
 export function useWire<D extends Typed = Untyped, Local extends object = Dict>(
   initialLocal?: Local,
 ): UseWire<D, Local> {
-  const [region, members] = useConnection()
+  const connection = useConnection()
+  const [region, shared] = connection
+  const members = lateMembers(connection) ?? shared
   region.seed(initialLocal)
   return { ...members, loading: computed(() => (members.isLoading as () => boolean)()) } as never
 }

@@ -16,6 +16,8 @@ import { writable } from './writable'
 export interface RegionRenderer {
   /** `false` keeps every region of this registration from saving anything. */
   persist?: boolean | undefined
+  /** An event in a part that has yet to hydrate makes it do so, as in React, which then misses what the event changed. */
+  hydratesOnEvents?: boolean
   /**
    * Returns what unmounts it. `report` takes an error that the app throws later. If `region.hydrating`, the host holds
    * the server's render: take that over, and then call `region.hydrated()`.
@@ -91,7 +93,8 @@ export class Region {
     prerendered?: string,
   ) {
     this.hydrating = prerendered !== undefined
-    this.idPrefix = prerendered && `${component.id}-${prerendered}-`.replace(/[^\w-]/g, '_')
+    this.idPrefix =
+      prerendered && `${component.id}-${prerendered}-`.replace(/[^a-z\d-]/gi, (c) => `_${c.charCodeAt(0)}_`)
     this.#events = new Emitter(component.client.report)
     this.#saved = name === undefined ? name : savedFields.get(component)
     this.#key = `${this.#saved?.key}:${name}`
@@ -108,9 +111,9 @@ export class Region {
     }
   }
 
-  /** Shows the present state, once the framework has taken over the server's render. */
+  /** Shows the present state, once the framework has taken over the server's render. A part that is later calls it again. */
   hydrated(): void {
-    if (!this.hydrating) return
+    if (this.idPrefix === undefined) return
     this.hydrating = false
     this.#events.emit('hydrated')
     this.#events.emit('change')
@@ -187,9 +190,14 @@ export class Region {
     if (this.#saved) this.component.client.records?.write(this.#key, {})
   }
 
-  /** The members of `useWire()`. With `flags`, `state` and `local` can be written at any depth, and carry those flags. */
-  members(track: Track, flags?: Dict, writes?: SetOptions): Dict {
+  /**
+   * The members of `useWire()`. With `flags`, `state` and `local` can be written at any depth, and carry those flags.
+   * While `isBehind()`, they show what was served, to a part that hydrates after the rest of the region.
+   */
+  members(track: Track, flags?: Dict, writes?: SetOptions, isBehind?: () => boolean): Dict {
     const { component, set, setLocal, clearPersisted } = this
+    const hydrating = (): boolean => isBehind?.() || this.hydrating
+    const state = (): Dict => (hydrating() ? component.served.state : this.state)
     const view = (group: string, read: () => Dict, write?: (path: Keys, value: unknown) => void): Dict => {
       const field = (key: string): unknown =>
         track(`${group}.${key}`, () => (key ? own(read(), key) : `${Object.keys(read())}`))
@@ -208,10 +216,10 @@ export class Region {
         },
       )
     }
-    const source = (): ClientComponent['served'] => (this.hydrating ? component.served : component)
+    const source = (): ClientComponent['served'] => (hydrating() ? component.served : component)
     const errors = new ErrorBag(() => track('errors', () => source().messages))
     const textAt = (path: Keys, type?: string): string => {
-      if (this.hydrating) return toControlText(getIn(this.state, path), type)
+      if (hydrating()) return toControlText(getIn(state(), path), type)
       const [, text] = this.#typed.get(formatPath(path)) ?? []
       return toControlText(text !== undefined && component.shows(path, text) ? text : component.input(path), type)
     }
@@ -229,14 +237,10 @@ export class Region {
           ...(flags && { onInput: onChange }),
         }
       },
-      state: view(
-        'state',
-        () => this.state,
-        (path, value) => this.#write(path, value, writes, true),
-      ),
+      state: view('state', state, (path, value) => this.#write(path, value, writes, true)),
       local: view(
         'local',
-        () => (this.hydrating ? this.#baseline : this.local),
+        () => (hydrating() ? this.#baseline : this.local),
         (path, value) => this.writeLocal(path, value),
       ),
       props: view('props', () => source().props),
@@ -244,7 +248,7 @@ export class Region {
       streams: view('streams', () => source().streams),
       errors,
       isLoading: (...targets: string[]) =>
-        track(`loading.${targets}`, () => !this.hydrating && isLoading(component, ...targets)),
+        track(`loading.${targets}`, () => !hydrating() && isLoading(component, ...targets)),
       wire: component.$wire,
       set,
       setLocal,
