@@ -154,6 +154,38 @@ test('the dev server finds regions and components, and keeps the state of a page
   expect(errors.splice(0).filter((error) => !/\[vite\] Internal Server Error/.test(error))).toEqual([])
 })
 
+test('the dev server notices a region that changes its framework, and options that come and go', async () => {
+  const { root, write } = project()
+  const options = join(root, 'src/regions/_options.ts')
+  rmSync(options)
+  const server = await serve(root, [VITE, ...VITE_DEV])
+  onTestFinished(server.stop)
+  const { page, errors } = await visit(server.url)
+  const shows = async (pattern: RegExp) => {
+    await expect.poll(async () => (await fetch(server.url)).text()).toMatch(pattern)
+    await expect.poll(() => page.innerHTML('body').catch(() => '')).toMatch(pattern)
+  }
+  await shows(/Vue 0 </)
+  write('src/regions/_options.ts', FILES['src/regions/_options.ts'])
+  await shows(/Vue 0 dark/)
+  rmSync(options)
+  await shows(/Vue 0 </)
+  rmSync(join(root, 'src/regions/ChatApp/ChatApp.vue'))
+  write(
+    'src/regions/ChatApp.tsx',
+    `import { useEffect, useState } from 'react'
+    export default function Chat() {
+      const [live, setLive] = useState<string>()
+      useEffect(() => setLive(''), [])
+      return <p data-live={live}>now React</p>
+    }`,
+  )
+  await shows(/now React/)
+  await page.waitForSelector('p[data-live]')
+  // A page may load between the two changes, when there is no such region.
+  errors.length = 0
+})
+
 describe('a build', () => {
   test('runs on plain node from any folder, under its base, with hashed files and preloads for the regions of the page', async () => {
     const { root } = project()

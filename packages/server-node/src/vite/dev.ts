@@ -1,7 +1,7 @@
 import { TightwireError } from '@tightwire/core'
 import { createServerModuleRunner, type EnvironmentModuleNode, type Plugin, type ViteDevServer } from 'vite'
 import type { App } from '../app-types'
-import { BROWSER, SERVER, UPDATE_EVENT } from './modules'
+import { BROWSER, REGION_PREFIX, SERVER, UPDATE_EVENT } from './modules'
 import type { Project } from './project'
 
 /** Whether a module is the app's own, as a layout or a route is, or belongs to components. Regions reload by themselves. */
@@ -84,9 +84,15 @@ export function devServer(project: () => Project): Plugin {
     },
     async hotUpdate({ type, file, modules, server }) {
       const { name, moduleGraph } = this.environment
-      const isListed = type !== 'update' && (project().isRegion(file) || project().isComponent(file))
+      const changesRegions = type !== 'update' && (project().isRegion(file) || project().isRegionOptions(file))
+      const isListed = changesRegions || (type !== 'update' && project().isComponent(file))
       const list = moduleGraph.getModuleById(`\0${name === 'ssr' ? SERVER : BROWSER}`)
       if (isListed && list) moduleGraph.invalidateModule(list)
+      // A region's module names its file and its options, and either may be another now.
+      if (changesRegions) {
+        for (const [id, module] of moduleGraph.idToModuleMap)
+          if (id.startsWith(`\0${REGION_PREFIX}`)) moduleGraph.invalidateModule(module)
+      }
       if (name !== 'ssr' || !live) return
       const users = usersOf(modules, project())
       // A file that the app could not find before is in no graph.
@@ -98,8 +104,7 @@ export function devServer(project: () => Project): Plugin {
       const { hot } = server.environments.client
       try {
         await live.reload()
-        if (users.has('app') || live.hasBrokenPage || (isListed && project().isRegion(file)))
-          hot.send({ type: 'full-reload' })
+        if (users.has('app') || live.hasBrokenPage || changesRegions) hot.send({ type: 'full-reload' })
         else if (users.has('component') || isListed || isBroken) hot.send(UPDATE_EVENT)
         live.hasBrokenPage = false
       } catch (error) {

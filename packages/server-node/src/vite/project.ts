@@ -27,6 +27,8 @@ const REGION = /\.(vue|[jt]sx)$/
 const COMPONENT = /\.m?[jt]s$/
 const SKIPPED = /(^|\/)([_.]|node_modules\/|index\.[^/]*$)|\.(test|test-d|spec|stories|script|d)\.\w+$/
 
+const OPTIONS = ['ts', 'tsx', 'js', 'jsx'].map((extension) => `_options.${extension}`)
+
 const isIn = (folder: string, kind: RegExp, file: string): boolean =>
   file.startsWith(`${folder}/`) && kind.test(file) && !SKIPPED.test(file.slice(folder.length + 1))
 
@@ -88,6 +90,10 @@ export class Project {
     return this.regionFolders.some((folder) => isIn(folder, REGION, file))
   }
 
+  isRegionOptions(file: string): boolean {
+    return this.regionFolders.some((folder) => OPTIONS.some((name) => file === `${folder}/${name}`))
+  }
+
   components(): string[] {
     return this.componentFolders.flatMap((folder) => find(folder, COMPONENT)).filter((file) => this.isComponent(file))
   }
@@ -100,7 +106,7 @@ export class Project {
   regions(): Map<string, RegionFile> {
     const regions = new Map<string, RegionFile>()
     for (const folder of this.regionFolders) {
-      const options = ['ts', 'tsx', 'js', 'jsx'].map((extension) => `${folder}/_options.${extension}`).find(existsSync)
+      const options = OPTIONS.map((name) => `${folder}/${name}`).find(existsSync)
       for (const file of find(folder, REGION)) {
         const name = nameFromPath(posix.relative(folder, file))
         const other = regions.get(name)
