@@ -187,6 +187,38 @@ test('the dev server notices a region that changes its framework, and options th
 })
 
 describe('a build', () => {
+  test('serves the files that only server code imports by URL, and nothing else of the server', async () => {
+    const { root, build } = project({
+      'src/logo.svg': `<svg xmlns="http://www.w3.org/2000/svg"><!--${'logo'.repeat(2000)}--></svg>`,
+      'src/paper.svg': `<svg xmlns="http://www.w3.org/2000/svg"><!--${'paper'.repeat(2000)}--></svg>`,
+      'src/print.css': 'b { padding: 6px; background: url(./paper.svg) }',
+      'src/components/Nested/Deep.ts': `import { component, html } from 'tightwire'
+        import logo from '../../logo.svg'
+        import sheet from '../../print.css?url'
+        export default component('deep').assets(sheet).render(() => html\`<b><img src="\${logo}"></b>\`)`,
+    })
+    await build()
+    const server = await serve(root, ['dist/server/index.js'], { HOST: '127.0.0.1', TIGHTWIRE_SECRET: SECRET })
+    onTestFinished(server.stop)
+    const get = async (path?: string) => (await fetch(`${server.url}${path}`)).text()
+    const html = await get('/')
+    expect(await get(/<img src="(.*?)"/.exec(html)?.[1])).toContain('logologo')
+    const sheet = await get(/href="([^"]*print[^"]*)"/.exec(html)?.[1])
+    expect(await get(/url\((.*?)\)/.exec(sheet)?.[1])).toContain('paperpaper')
+    expect(readdirSync(join(root, 'dist/client/assets')).filter((file) => /^app\b/.test(file))).toEqual([])
+  })
+
+  test('links the one style sheet of cssCodeSplit: false', async () => {
+    const { root, build, edit } = project()
+    edit('vite.config.ts', 'plugins:', 'build: { cssCodeSplit: false }, plugins:')
+    await build()
+    const server = await serve(root, ['dist/server/index.js'], { HOST: '127.0.0.1', TIGHTWIRE_SECRET: SECRET })
+    onTestFinished(server.stop)
+    const { style } = await visit(server.url)
+    await style('body', 'margin-top').toBe('3px')
+    await style('#vue', 'margin-top').toBe('5px')
+  })
+
   test('runs on plain node from any folder, under its base, with hashed files and preloads for the regions of the page', async () => {
     const { root } = project()
     await run(root, 'env', 'BASE=/shop/', process.execPath, VITE, 'build')

@@ -1,4 +1,5 @@
-import { posix, resolve } from 'node:path'
+import { mkdirSync, writeFileSync } from 'node:fs'
+import { dirname, posix, resolve } from 'node:path'
 import { normalizePath, type ResolvedConfig, type Rolldown } from 'vite'
 import type { Needs } from '../bundle'
 import { type BuiltContents, regionId } from './modules'
@@ -7,6 +8,8 @@ import { filesUnder, type Project } from './project'
 export function outDirOf(config: ResolvedConfig, environment: 'client' | 'ssr'): string {
   return normalizePath(resolve(config.root, config.environments[environment]?.build.outDir ?? ''))
 }
+
+const basePathOf = ({ base }: ResolvedConfig): string => decodeURI(new URL(base, 'http://localhost').pathname)
 
 /** What the server must know of the browser's build: its URLs, what each region needs, and the files to serve. */
 export function describeBuild(project: Project, config: ResolvedConfig, output: Rolldown.OutputBundle): BuiltContents {
@@ -30,12 +33,20 @@ export function describeBuild(project: Project, config: ResolvedConfig, output: 
 
   const entry = chunkOf(project.client) as Rolldown.OutputChunk
   const folder = outDirOf(config, 'client')
-  const basePath = decodeURI(new URL(config.base, 'http://localhost').pathname)
+  const basePath = basePathOf(config)
   const served = filesUnder(folder).filter((file) => !file.startsWith('.vite/'))
+  const shared = needsOf(entry)
+  // Then there is one style sheet, which no chunk names.
+  if (!config.environments.client?.build.cssCodeSplit) {
+    const sheet = Object.values(output).find(
+      (each) => each.type === 'asset' && each.originalFileNames.includes('style.css'),
+    )
+    if (sheet) shared.styles.push(urlOf(sheet.fileName))
+  }
   return {
     dev: false,
     entries: [urlOf(entry.fileName)],
-    shared: needsOf(entry),
+    shared,
     regions: Object.fromEntries(
       [...project.regions().keys()].map((name) => [name, needsOf(chunkOf(`\0${regionId(name)}`))]),
     ),
@@ -44,4 +55,24 @@ export function describeBuild(project: Project, config: ResolvedConfig, output: 
       byPath: Object.fromEntries(served.map((file) => [basePath + file, [file, Object.hasOwn(output, file)]])),
     },
   }
+}
+
+/**
+ * Copies the files that server code imports by URL, such as a component's image, to the browser's folder, where those
+ * URLs lead. It returns their entries for the list of files to serve.
+ */
+export function publishAssets(config: ResolvedConfig, output: Rolldown.OutputBundle): Record<string, [string, true]> {
+  const imported = Object.values(output).flatMap((each) =>
+    each.type === 'chunk' ? [...(each.viteMetadata?.importedAssets ?? [])] : [],
+  )
+  const byPath: Record<string, [string, true]> = {}
+  for (const file of imported) {
+    const asset = output[file]
+    if (asset?.type !== 'asset') continue
+    const target = resolve(outDirOf(config, 'client'), file)
+    mkdirSync(dirname(target), { recursive: true })
+    writeFileSync(target, asset.source)
+    byPath[basePathOf(config) + file] = [file, true]
+  }
+  return byPath
 }

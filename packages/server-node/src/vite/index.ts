@@ -1,7 +1,7 @@
 import { posix } from 'node:path'
 import { TightwireError } from '@tightwire/core'
 import type { Plugin, ResolvedConfig, UserConfig } from 'vite'
-import { describeBuild } from './built'
+import { describeBuild, publishAssets } from './built'
 import { devServer } from './dev'
 import { serverCodeGuard } from './guard'
 import * as modules from './modules'
@@ -29,6 +29,7 @@ function configFor(project: Project, outDir = 'dist'): UserConfig {
         build: {
           outDir: posix.join(outDir, 'server'),
           copyPublicDir: false,
+          emitAssets: true,
           rolldownOptions: {
             input: { index: modules.MAIN, app: project.server },
             // All in one folder, since the browser's files are found from there.
@@ -100,6 +101,11 @@ export function tightwire(options: TightwireOptions = {}): Plugin[] {
       if (id === modules.SERVER && (onServer || isTest)) return modules.serverModule(project, contents())
       for (const [name, region] of project.regions())
         if (id === modules.regionId(name)) return modules.regionModule(region, onServer)
+    },
+    generateBundle(_, output) {
+      if (this.environment.name !== 'ssr') return
+      const source = JSON.stringify(publishAssets(config, output))
+      this.emitFile({ type: 'asset', fileName: modules.SERVER_ASSETS, source })
     },
     writeBundle(_, output) {
       if (this.environment.name === 'client') built = describeBuild(project, config, output)

@@ -7,6 +7,8 @@ export const SERVER = 'virtual:tightwire/server'
 export const HOT = 'virtual:tightwire/hot'
 export const MAIN = 'virtual:tightwire/main'
 export const REGION_PREFIX = 'virtual:tightwire/region/'
+/** Beside the built server: the files to serve that only its own build found. */
+export const SERVER_ASSETS = 'assets.json'
 export const UPDATE_EVENT = 'tightwire:update'
 
 const text = JSON.stringify
@@ -40,11 +42,15 @@ export type BuiltContents = Omit<BundleContents, 'renderers'>
 export function serverModule(project: Project, contents: BuiltContents): string {
   const files = project.components()
   return `${files.map((file, i) => `import * as m${i} from ${text(file)}\n`).join('')}
+import { readFileSync } from 'node:fs'
 import { resolve } from 'node:path'
 const exported = [${files.map((_, i) => `m${i}`)}].flatMap((module) => Object.values(module))
 export const components = [...new Set(exported)].filter((each) => each?.['~blueprint']?.render && each.name !== 'mixin')
 const contents = JSON.parse(${text(text(contents))})
-if (contents.files) contents.files.root = resolve(import.meta.dirname, contents.files.root)
+if (contents.files) {
+  contents.files.root = resolve(import.meta.dirname, contents.files.root)
+  Object.assign(contents.files.byPath, JSON.parse(readFileSync(resolve(import.meta.dirname, ${text(SERVER_ASSETS)}), 'utf8')))
+}
 export const bundle = { '~bundle': { ...contents, renderers: ${loaders(project)} } }
 `
 }
