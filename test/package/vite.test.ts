@@ -186,6 +186,26 @@ test('the dev server notices a region that changes its framework, and options th
   errors.length = 0
 })
 
+test('a script imports a URL of the site, in development and in a build', async () => {
+  const { root, build } = project({
+    'public/vendor/word.js': `export default 'loaded'`,
+    'src/components/Nested/Deep.ts': `import { component, html } from 'tightwire'
+      export default component('deep')
+        .script(async ({ el }) => {
+          if (el.id) await import('/served/elsewhere.js')
+          el.title = '東' + (await import('/vendor/word.js')).default
+        })
+        .render(() => html\`<b>deep</b>\`)`,
+  })
+  await build()
+  for (const args of [['dist/server/index.js'], [VITE, ...VITE_DEV]]) {
+    const server = await serve(root, args, { HOST: '127.0.0.1', TIGHTWIRE_SECRET: SECRET })
+    onTestFinished(server.stop)
+    const { page } = await visit(server.url)
+    await page.waitForSelector('b[title=東loaded]')
+  }
+})
+
 describe('a build', () => {
   test('serves the files that only server code imports by URL, and nothing else of the server', async () => {
     const { root, build } = project({

@@ -6,6 +6,7 @@ import { devServer } from './dev'
 import { serverCodeGuard } from './guard'
 import * as modules from './modules'
 import { Project, type TightwireOptions } from './project'
+import { urlImports } from './url-imports'
 
 export type { TightwireOptions }
 
@@ -111,5 +112,5 @@ export function tightwire(options: TightwireOptions = {}): Plugin[] {
       if (this.environment.name === 'client') built = describeBuild(project, config, output)
     },
   }
-  return isTest ? [main] : [main, serverCodeGuard(() => project), devServer(() => project)]
+  return isTest ? [main, urlImports()] : [main, urlImports(), serverCodeGuard(() => project), devServer(() => project)]
 }
