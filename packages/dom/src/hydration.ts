@@ -1,12 +1,5 @@
-import { PRERENDERED, type RegionRenderer, type Remover } from '@tightwire/core/client'
+import type { RegionRenderer, Remover } from '@tightwire/core/client'
 import { listen } from './runtime'
-
-/** Whether a region holds what the server rendered for it. It says so once: a later mount starts afresh. */
-export function takePrerendered({ firstChild: mark }: Element): boolean {
-  const found = mark instanceof Comment && mark.data === PRERENDERED
-  if (found) mark.remove()
-  return found
-}
 
 type Control = HTMLInputElement & Pick<HTMLSelectElement, 'options'>
 

@@ -3,13 +3,13 @@ import {
   type Dict,
   decode,
   own,
+  PRERENDERED,
   Region,
   type RegionRenderer,
   type Remover,
   TightwireError,
 } from '@tightwire/core/client'
 import type { DirectiveContext } from './directives/registry'
-import { noteEarlyInput, takePrerendered } from './hydration'
 import { hooks, reportAt } from './runtime'
 
 /** A region's renderer, or a function that loads one when a page first needs it. */
@@ -28,6 +28,13 @@ export function claimName(component: ClientComponent, wanted: string, cleanup: (
   namesInUse.set(component, names.add(name))
   cleanup(() => names.delete(name))
   return name
+}
+
+/** Whether a region holds what the server rendered for it. It says so once: a later mount starts afresh. */
+function takePrerendered({ firstChild: mark }: Element): boolean {
+  const found = mark instanceof Comment && mark.data === PRERENDERED
+  if (found) mark.remove()
+  return found
 }
 
 /** `wire:region`: mounts once, and unmounts once when the element goes. */
@@ -50,7 +57,7 @@ export function region({ el, component, directive, cleanup }: DirectiveContext):
   cleanup(() => {
     wanted = false
   })
-  const mount = (renderer: RegionRenderer): void => {
+  const mount = (renderer: RegionRenderer, hydration?: typeof import('./hydration')): void => {
     if (!wanted) return
     const state = new Region(
       component,
@@ -60,8 +67,8 @@ export function region({ el, component, directive, cleanup }: DirectiveContext):
     state.setProps(servedProps || readProps())
     const update = (): unknown => state.hydrating || state.setProps(readProps())
     cleanup(hooks.on('morphed', (event) => event.component === component && update()))
-    if (servedProps) {
-      const enterAgain = noteEarlyInput(el, renderer, cleanup)
+    if (hydration) {
+      const enterAgain = hydration.noteEarlyInput(el, renderer, cleanup)
       state.onHydrated(() => {
         update()
         enterAgain()
@@ -69,12 +76,13 @@ export function region({ el, component, directive, cleanup }: DirectiveContext):
     }
     cleanup(renderer.mount(el, state, (error) => reportAt(el, error)))
   }
-  if (typeof registration !== 'function') mount(registration)
+  const isLoaded = typeof registration !== 'function'
+  if (isLoaded && !servedProps) mount(registration)
   else {
-    registration()
-      .then((renderer) => {
+    Promise.all([isLoaded ? registration : registration(), servedProps ? import('./hydration') : undefined])
+      .then(([renderer, hydration]) => {
         registrations[name] = renderer
-        mount(renderer)
+        mount(renderer, hydration)
       })
       .catch((error) => reportAt(el, error))
   }

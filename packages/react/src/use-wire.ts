@@ -62,8 +62,8 @@ function useRegion(): [Region, Reads, version: number, isBehind: () => boolean] 
  * return <input type="file" multiple onChange={photos.upload} />
  */
 export function useUpload<D extends Typed = Untyped>(path: WritablePath<D>): UploadMembers {
-  const [{ component }, { track }] = useRegion()
-  return uploadMembers(component, path, track)
+  const [region, { track }] = useRegion()
+  return uploadMembers(region, path, track)
 }
 
 /**

@@ -1,12 +1,13 @@
 import { createServer, type Server, type Store, type Visit } from '@tightwire/core'
 import type { CachedRender } from '@tightwire/core/host'
 import { LRUCache } from 'lru-cache'
-import { createSigner, resolveSecrets } from './keys'
+import { createSigner } from './keys'
 import { memoryBus } from './memory-bus'
 import { memoryStore } from './memory-store'
 import { channels, observe } from './observe'
 import type { AppOptions } from './options'
 import { withReceipt } from './receipts'
+import { resolveSecrets } from './secrets'
 import { uploadsFeature } from './uploads/feature'
 
 /** The default store. In production it says, once, what it cannot do for sessions. */

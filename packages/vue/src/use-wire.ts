@@ -74,8 +74,8 @@ function lateMembers([region, , track]: Connection): Dict | undefined {
  * const photos = useUpload<typeof Gallery>('photos')
  */
 export function useUpload<D extends Typed = Untyped>(path: WritablePath<D>): UploadMembers {
-  const [{ component }, , track] = useConnection()
-  return uploadMembers(component, path, track)
+  const [region, , track] = useConnection()
+  return uploadMembers(region, path, track)
 }
 
 /**

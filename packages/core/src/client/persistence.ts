@@ -1,47 +1,12 @@
 import { getIn, parsePath } from '../protocol/paths'
-import { type Dict, decode, encode, equal, isEmpty } from '../protocol/values'
+import { type Dict, equal } from '../protocol/values'
 import type { Client } from './client'
 import type { ClientComponent } from './component'
-import type { Storage } from './environment'
 import { SYNC } from './queue'
-
-const SAVED_VERSION = 1
+import type { Records } from './records'
 
 /** A field's value at the mount, its value now, whether the server had seen that, and which record it was about. */
 type SavedField = [mounted: unknown, value: unknown, committed: boolean, subject: unknown[]]
-
-/** Versioned records in a storage that may be full or blocked. What it will not take is kept in memory. */
-export class Records {
-  readonly #storage: Storage
-  readonly #memory = new Map<string, string>()
-
-  constructor(storage: Storage) {
-    this.#storage = storage
-  }
-
-  read<T>(key: string): Dict<T> | undefined {
-    try {
-      const { v, data } = JSON.parse(this.#memory.get(key) ?? this.#storage.getItem(key) ?? '')
-      return v === SAVED_VERSION ? ({ ...(decode(data) as object) } as Dict<T>) : undefined
-    } catch {
-      return undefined
-    }
-  }
-
-  /** Saves values. An empty record is removed. */
-  write(key: string, values: Dict): void {
-    const text = isEmpty(values) ? '' : JSON.stringify({ v: SAVED_VERSION, data: encode(values, 'Saved state') })
-    this.#memory.set(key, text)
-    try {
-      // Removed first, so that a full storage never keeps an older value.
-      this.#storage.removeItem(key)
-      if (text) this.#storage.setItem(key, text)
-      this.#memory.delete(key)
-    } catch {
-      // The copy in memory serves until the page goes.
-    }
-  }
-}
 
 /** The saved fields of one component. They are saved once a region of it asks for that, or once a record is found. */
 export class SavedFields {

@@ -1,8 +1,8 @@
-import { type Keys, type PathInput, parsePath } from '../protocol/paths'
+import { getIn, type Keys, type PathInput, parsePath } from '../protocol/paths'
 import type { UploadedFile } from '../protocol/uploads'
 import { equal, own } from '../protocol/values'
 import type { ClientComponent } from './component'
-import type { Track } from './region'
+import type { Region, Track } from './region'
 import type { PickedFile, Upload, UploadCallbacks, UploadMembers } from './upload-types'
 
 export const uploadsAt = ({ uploads }: ClientComponent, path: Keys): Upload[] =>
@@ -37,13 +37,13 @@ export function cancelUploads(component: ClientComponent, path: PathInput): void
 }
 
 /** The members of `useUpload()`. */
-export function uploadMembers(component: ClientComponent, target: PathInput, track: Track): UploadMembers {
+export function uploadMembers(region: Region, target: PathInput, track: Track): UploadMembers {
+  const { component } = region
   const path = parsePath(target)
   const pending = (): Upload[] => track('uploads', () => component.uploads) && uploadsAt(component, path)
   return {
     get files() {
-      track(`get.${target}`, () => component.get(path))
-      return filesAt(component, path)
+      return [track(`get.${target}`, () => getIn(region.state, path)) ?? []].flat() as UploadedFile[]
     },
     get pending() {
       return pending()

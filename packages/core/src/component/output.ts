@@ -10,13 +10,20 @@ import { seal } from './signing'
 /** What a request holds besides its snapshot, at the least. */
 const ROOM = 512
 
+/** The length of a value's JSON in UTF-8. */
+function bytesOf(value: unknown): number {
+  const text = JSON.stringify(value) ?? ''
+  let bytes = text.length
+  for (const [run] of text.matchAll(/[^\0-\x7f]+/g)) bytes += encodeURI(run).length / 3 - run.length
+  return bytes
+}
+
 /** Signs a snapshot. One that the browser could never send back is an error now, and not at the user's next click. */
 export function sealSnapshot({ server, visit, commit, plan }: Instance, data: SnapshotData): string {
   const snapshot = seal(server.signer, 'snapshot', data)
   const limit = server.limits.body
   // As part of a request, a character takes at most three bytes.
   if (snapshot.length * 3 + ROOM < limit) return snapshot
-  const bytesOf = (value: unknown): number => encodeURI(JSON.stringify(value) ?? '').replace(/%../g, '.').length
   if (bytesOf(snapshot) + ROOM <= limit) return snapshot
   const sizes = Object.entries({ ...data.props, ...data.state, ...data.memo.secrets }).map(([name, value]) => ({
     name,
