@@ -23,7 +23,7 @@ export function findChromium() {
     throw new Error(`CHROME_PATH names ${CHROME_PATH}, which does not exist.`)
   return (
     CHROME_PATH ||
-    findOnPath('chromium', 'chromium-browser', 'google-chrome', 'google-chrome-stable') ||
+    findOnPath('chromium-headless-shell', 'chromium', 'chromium-browser', 'google-chrome', 'google-chrome-stable') ||
     [...USUAL_PLACES, createRequire(import.meta.url)('playwright-core').chromium.executablePath()].find((path) =>
       existsSync(path),
     )

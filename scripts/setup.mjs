@@ -17,9 +17,11 @@ function run(command, ...args) {
 const canUseApt = process.getuid?.() === 0 && findOnPath('apt-get')
 let aptIsFresh = false
 
-function aptInstall(name) {
+/** Installs the first of these packages that the system has. */
+function aptInstall(...names) {
   if (!aptIsFresh) run('apt-get', 'update', '-qq')
   aptIsFresh = true
+  const name = names.find((each) => spawnSync('apt-cache', ['show', each]).status === 0) ?? names.at(-1)
   run('apt-get', 'install', '-y', '-qq', '--no-install-recommends', name)
 }
 
@@ -29,7 +31,8 @@ if (!existsSync(installed) || statSync(installed).mtimeMs < statSync('package-lo
 run('node', 'scripts/turbo.mjs', 'bundle')
 
 if (process.argv.includes('--browser') && !findChromium()) {
-  if (canUseApt) aptInstall('chromium')
+  // The headless shell opens a page in half the time of the whole browser. Not every system has it.
+  if (canUseApt) aptInstall('chromium-headless-shell', 'chromium')
   else run('npx', 'playwright-core', 'install', 'chromium')
 }
 
