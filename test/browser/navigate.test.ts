@@ -175,6 +175,28 @@ test('a page is prefetched on press and on .hover, and neither it nor a cached o
   expect(requests).toEqual(['/p/a', '/p/a', '/p/b', '/p/a'])
 })
 
+test('a visit waits for a commit in flight, but for no more than a second', async () => {
+  const { page, follow, text, hold, arrived, requests } = await site()
+  await page.clock.install({ time: 0 })
+  await page.clock.pauseAt(60_000)
+  const saveAndFollow = async (href: string, count: number) => {
+    const release = hold()
+    await page.evaluate('void Tightwire.first().save()')
+    await page.clock.runFor(50)
+    await arrived(count)
+    await follow(href)
+    return release
+  }
+  const release = await saveAndFollow('/p/a', 1)
+  await page.evaluate(() => fetch('/site.css'))
+  expect(requests).toEqual([])
+  release()
+  await text('h1, output').toBe('a|1/0')
+  await saveAndFollow('/p/b', 2)
+  await page.clock.runFor(1000)
+  await text('h1, output').toBe('b|1/0')
+})
+
 test.each([
   [undefined, 'rgb(34, 153, 221)'],
   ['red', 'rgb(255, 0, 0)'],

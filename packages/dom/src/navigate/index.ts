@@ -8,6 +8,7 @@ import { createAnnouncer } from './feedback'
 import { prefetch } from './fetch'
 import { findUnsaved } from './unsaved'
 import { dropPages, leaving, mark, onPop, resume, visit } from './visit'
+import { trackWrites, writes } from './writes'
 
 export { visit }
 
@@ -29,9 +30,7 @@ export function install(): Remover[] {
   const announcer = createAnnouncer()
   let cancelHover: Remover | undefined
   let marking = false
-  /** The commits in flight that may change what other pages show. Nothing is prefetched meanwhile. */
-  let writing = 0
-  const fetchAhead = (link: HTMLAnchorElement): unknown => writing || prefetch(new URL(link.href))
+  const fetchAhead = (link: HTMLAnchorElement): unknown => writes.size || prefetch(new URL(link.href))
   mark()
   resume()
   noteScripts()
@@ -54,15 +53,7 @@ export function install(): Remover[] {
     }),
     listen(window, 'beforeunload', (event) => !leaving && findUnsaved() && event.preventDefault()),
     hooks.on('history.pop', onPop),
-    hooks.on('commit', ({ commit, onFinish }) => {
-      if (!commit.updates.length && commit.calls.every(({ name }) => /^\$(refresh|load|url)$/.test(name))) return
-      writing++
-      dropPages()
-      onFinish(() => {
-        writing--
-        dropPages()
-      })
-    }),
+    trackWrites(dropPages),
     hooks.on('failure', ({ error }) => error.status === 419 && dropPages()),
     hooks.on('effect', ({ effects }) => effects.query && mark()),
     hooks.on('directive.global.init', ({ directive: { name } }) => {
