@@ -235,6 +235,35 @@ describe('push', () => {
     await logged(/another user/)
   })
 
+  test('a page may have more subscribers than one request may update', async () => {
+    const { app, text, page } = await open(
+      component('page').render(() => html`<div>${[1, 2, 3].map((key) => child(Room, {}, { key }))}</div>`),
+      { components: [Room], limits: { components: 2 } },
+    )
+    const [response] = await Promise.all([page.waitForResponse('**/push'), page.reload()])
+    expect(response.status()).toBe(200)
+    await app.broadcast('room.1', 'said', 'hi')
+    await text('p').toMatch(/^hi.*\|hi.*\|hi/)
+  })
+
+  test('a middleware that redirects a connection takes the page there', async () => {
+    let isSignedIn = true
+    const pushes: any[] = []
+    const { text } = await open(
+      component('sign-in').render(() => html`<h1>Sign in</h1>`),
+      {
+        middleware: { signedIn: ({ redirect }) => isSignedIn || redirect('/') },
+        setUp: (app) => app.page('/room', Room, { middleware: ['signedIn'] }),
+        before: (request, response) => void (request.url!.endsWith('/push') && pushes.push(response)),
+        path: '/room',
+      },
+    )
+    await expect.poll(() => pushes[0]?.headersSent).toBe(true)
+    isSignedIn = false
+    pushes[0].destroy()
+    await text('h1').toBe('Sign in')
+  })
+
   test('it reconnects after a gap, through failures, and refreshes', async () => {
     const { app, text, connections, responses, flags } = await site(() => child(Room))
     await connections().toBe(1)

@@ -16,11 +16,12 @@ import { installEvents } from './events'
 import { installExtras, navigate } from './extras'
 import { installFailures } from './failures'
 import { installForms } from './forms'
+import type { Hooks } from './hooks'
 import { installLocation } from './location'
 import { installMagics } from './magics'
 import { type RegionRegistration, registrations } from './regions'
 import { installRendering } from './rendering'
-import { announce, client, type Hooks, hooks, listen } from './runtime'
+import { announce, client, hooks, listen } from './runtime'
 import { startTrees, watchPage } from './tree'
 
 /** The options of `start()`. */

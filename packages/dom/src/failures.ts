@@ -22,7 +22,7 @@ function showNotice(text: string, label: string, act: () => void): void {
 const loadDevTools = (): Promise<typeof import('./dev')> => import('./dev')
 
 /** Whether a failure means that nothing on this page will work until it is loaded again. A guard may refuse one action only. */
-const endsPage = ({ status, message }: TightwireError, background: boolean): boolean =>
+export const endsPage = ({ status, message }: TightwireError, background: boolean): boolean =>
   status === 419 || status === 401 || (status === 403 && background) || message.includes('limits.failedSignatures')
 
 function onFailure(error: TightwireError, background: boolean): void {

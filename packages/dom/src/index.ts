@@ -11,5 +11,5 @@ export {
 } from '@tightwire/core/client'
 export { type Api, type StartOptions, start, Tightwire } from './api'
 export type { Directive, DirectiveContext } from './directives/registry'
+export type { Hooks } from './hooks'
 export type { RegionRegistration } from './regions'
-export type { Hooks } from './runtime'

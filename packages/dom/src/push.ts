@@ -7,6 +7,7 @@ import {
   type Remover,
   TightwireError,
 } from '@tightwire/core/client'
+import { endsPage } from './failures'
 import { after, client, hooks, listen } from './runtime'
 
 const FIRST_RETRY = 500
@@ -26,6 +27,20 @@ async function* eventsOf(response: Response, onData: () => void): AsyncGenerator
     text = events.pop() as string
     for (const event of events) if (event.startsWith('data: ')) yield JSON.parse(event.slice(6))
   }
+}
+
+/** Why a connection was refused, if trying again later would not help. */
+async function refusalIn(response: Response): Promise<TightwireError | undefined> {
+  const { status } = response
+  if (status < 400 || status >= 500) return
+  const {
+    code = 'bad_response',
+    message = `The push connection was refused (${status}).`,
+    redirect,
+  } = (await response.json().catch(() => {}))?.error ?? {}
+  const error = new TightwireError(code, message, { status, redirect })
+  if (status !== 429 || endsPage(error, true)) return error
+  console.warn(message)
 }
 
 const subscribers = (): ClientComponent[] => [...client.components.values()].filter(({ data }) => data.memo.channels)
@@ -70,17 +85,12 @@ export function install(): Remover[] {
         headers: { 'content-type': 'application/json', [COMMIT_HEADER]: '1' },
         body: JSON.stringify({
           url: client.url(),
-          commits: components.map(({ snapshot, merges }) => ({ snapshot, merges })),
+          commits: components.map(({ snapshot, merges }) => ({ snapshot, merges, passive: true })),
         }),
         signal: connection.signal,
       })
-      const { status } = response
-      if (status >= 400 && status < 500 && status !== 429) {
-        const { code = 'bad_response', message = `The push connection was refused (${status}).` } =
-          (await response.json().catch(() => {}))?.error ?? {}
-        refusal = new TightwireError(code, message, { status })
-        throw refusal
-      }
+      refusal = await refusalIn(response)
+      if (refusal) throw refusal
       const heard = (): void => {
         cancelSilence()
         cancelSilence = after(SILENCE, () => connection.abort())
@@ -108,13 +118,12 @@ export function install(): Remover[] {
     closeAllBut()
     gap = true
     // A refusal would only be repeated. It is reported as that of a poll is, or the page would go stale unnoticed.
-    if (refusal)
-      return void hooks.emit('failure', {
-        error: refusal,
-        component: components[0] as ClientComponent,
-        background: true,
-      })
-    cancelRetry = after(Math.min(LAST_RETRY, FIRST_RETRY * 2 ** failures++) * (0.5 + Math.random() / 2), connect)
+    const component = components[0] as ClientComponent
+    if (refusal?.redirect) {
+      client.saveAll()
+      hooks.emit('effect', { component, effects: { redirect: { url: refusal.redirect } } })
+    } else if (refusal) hooks.emit('failure', { error: refusal, component, background: true })
+    else cancelRetry = after(Math.min(LAST_RETRY, FIRST_RETRY * 2 ** failures++) * (0.5 + Math.random() / 2), connect)
   }
 
   function sync(): void {

@@ -2,27 +2,11 @@ import { PassThrough } from 'node:stream'
 import { pipeline } from 'node:stream/promises'
 import type { Server } from '@tightwire/core'
 import { FRAMES_TYPE, type Frame } from '@tightwire/core/client'
-import { type Handled, malformed } from '@tightwire/core/host'
-import { type Body, bodyTooLarge, type Incoming, type Outgoing, UNBUFFERED } from './http/incoming'
+import type { Handled } from '@tightwire/core/host'
+import { type Body, type Outgoing, UNBUFFERED } from './http/incoming'
+import { json, readJson } from './http/json'
 import type { Lifetime } from './lifetime'
 import type { HttpVisit } from './visit'
-
-export const json = (status: number, body: unknown): Outgoing => ({
-  status,
-  headers: { 'content-type': 'application/json', 'cache-control': 'no-store' },
-  body: JSON.stringify(body),
-})
-
-export async function readJson(incoming: Incoming, limit: number): Promise<unknown> {
-  if (Number(incoming.header('content-length')) > limit) throw bodyTooLarge(limit)
-  const body = await incoming.body(limit)
-  if (typeof body !== 'string') return body.parsed
-  try {
-    return JSON.parse(body)
-  } catch {
-    throw malformed('its body is not JSON')
-  }
-}
 
 const line = (frame: Frame): string => `${JSON.stringify(frame)}\n`
 

@@ -1,9 +1,9 @@
 import { PassThrough } from 'node:stream'
 import type { Bus, Server } from '@tightwire/core'
 import type { Pushed } from '@tightwire/core/client'
-import { checkRequest, subscriptionsOf } from '@tightwire/core/host'
-import { json, readJson } from './commits'
+import { checkRequest, overLimit, senderOf, subscriptionsOf } from '@tightwire/core/host'
 import { type Outgoing, UNBUFFERED } from './http/incoming'
+import { json, readJson } from './http/json'
 import type { HttpVisit } from './visit'
 
 /** A reader that is this many bytes behind is dropped. It reconnects, and refreshes. */
@@ -19,7 +19,22 @@ export const shuttingDown = (): Outgoing =>
 /** The open Server-Sent Events connections. Each is a POST, since it is the snapshots that say what may be heard. */
 export class PushConnections {
   private readonly streams = new Set<PassThrough>()
+  private readonly perSender = new Map<string, number>()
   private closings = 0
+
+  /** Counts a connection against its sender's limit, and returns what gives it back. */
+  private take(sender: string | undefined, most: number): () => void {
+    if (sender === undefined) return () => {}
+    const { perSender } = this
+    const held = perSender.get(sender) ?? 0
+    if (held >= most) throw overLimit('pushConnections', `${most} push connections are open already`, 429)
+    perSender.set(sender, held + 1)
+    return () => {
+      const left = (perSender.get(sender) as number) - 1
+      if (left) perSender.set(sender, left)
+      else perSender.delete(sender)
+    }
+  }
 
   async open(server: Server, visit: HttpVisit): Promise<Outgoing> {
     const { closings } = this
@@ -27,6 +42,7 @@ export class PushConnections {
     const subscriptions = await subscriptionsOf(server, await visit.identify(), commits)
     // A shutdown that began meanwhile has not seen this connection, and would wait for it.
     if (closings !== this.closings) return shuttingDown()
+    const giveBack = this.take(senderOf(visit), server.limits.pushConnections)
     const stream = new PassThrough()
     const write = (text: string): void => {
       if (stream.writableLength > MAX_BACKLOG) stream.destroy()
@@ -39,7 +55,7 @@ export class PushConnections {
       else if (beats === HEARTBEATS_TO_RENEW) send({ renew: true })
       else write(':\n\n')
     }, HEARTBEAT).unref()
-    const cleanups = [() => clearInterval(heartbeat), () => void this.streams.delete(stream)]
+    const cleanups = [giveBack, () => clearInterval(heartbeat), () => void this.streams.delete(stream)]
     const release = (): void => {
       for (const cleanup of cleanups.splice(0)) cleanup()
     }

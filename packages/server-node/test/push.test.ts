@@ -5,6 +5,7 @@ import { z } from 'zod'
 import { commitRequest, quietApp, snapshotIn } from '../../../test/support/http'
 
 let allowed = true
+let address = '192.0.2.1'
 const Room = component('room')
   .props({ id: z.number() })
   .state({ n: field(z.number(), 0) })
@@ -15,10 +16,16 @@ const Room = component('room')
 async function listen(app: any, ...snapshots: string[]) {
   const response: Response = await app.fetch(
     commitRequest({ commits: snapshots.map((snapshot) => ({ snapshot })) }, {}, 'http://localhost/_tightwire/push'),
+    { address },
   )
   const reader = response.body!.pipeThrough(new TextDecoderStream()).getReader()
   onTestFinished(() => reader.cancel())
-  return { response, next: async () => JSON.parse((await reader.read()).value!.slice('data: '.length)) }
+  return {
+    response,
+    close: () => reader.cancel(),
+    text: async () => (await reader.read()).value,
+    next: async () => JSON.parse((await reader.read()).value!.slice('data: '.length)),
+  }
 }
 
 test('a connection hears the channels in its snapshots, and no others', async () => {
@@ -74,4 +81,30 @@ test('a reader that has stopped is dropped, and its subscription ends', async ()
   for (let i = 0; i < 400 && listeners.size; i++)
     await app.broadcast('room.1', 'said', 'x'.repeat(100_000)).then(() => new Promise(setImmediate))
   expect(listeners.size).toBe(0)
+})
+
+test('one sender holds only so many connections, and one that closes makes room', async () => {
+  allowed = true
+  const app = quietApp({ limits: { pushConnections: 2 } })
+  const snapshot = snapshotIn(await app.mount(Room, { id: 1 }))
+  const [first, second, third] = [await listen(app, snapshot), await listen(app, snapshot), await listen(app, snapshot)]
+  expect([first, second, third].map(({ response }) => response.status)).toEqual([200, 200, 429])
+  expect(await third.text()).toContain('limits.pushConnections')
+  await first.close()
+  await expect.poll(async () => (await listen(app, snapshot)).response.status).toBe(200)
+  expect((await listen(app, snapshot)).response.status).toBe(429)
+  address = '192.0.2.2'
+  expect((await listen(app, snapshot)).response.status).toBe(200)
+})
+
+test.each([
+  ['requestsPerMinute', 'room.1', 200],
+  ['failedSignatures', 'room.2', 419],
+])('connections count towards limits.%s', async (limit, channel, status) => {
+  allowed = true
+  const app = quietApp({ limits: { [limit]: 1 } })
+  const snapshot = snapshotIn(await app.mount(Room, { id: 1 })).replace('room.1', channel)
+  const [first, second] = [await listen(app, snapshot), await listen(app, snapshot)]
+  expect([first.response.status, second.response.status]).toEqual([status, 429])
+  expect(await second.text()).toContain(`limits.${limit}`)
 })

@@ -1,3 +1,4 @@
+import { TightwireError } from '../protocol/error'
 import { ErrorBag } from '../protocol/error-bag'
 import type { DeepReadonly } from '../protocol/path-types'
 import { formatPath, getIn, type Keys, type PathInput, parsePath, setIn } from '../protocol/paths'
@@ -259,4 +260,7 @@ export class Region {
 
 /** The error of a `useWire()` that is outside any region. */
 export const noRegion = (provider: string): Error =>
-  new Error(`useWire() must be called inside a region. In a test, give the component a wire with ${provider}.`)
+  new TightwireError(
+    'invalid_config',
+    `useWire() must be called inside a region. In a test, give the component a wire with ${provider}.`,
+  )

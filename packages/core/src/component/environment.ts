@@ -80,6 +80,8 @@ export interface Limits {
   requestsPerMinute: number
   /** The snapshots with a wrong signature that one address may send in ten minutes. */
   failedSignatures: number
+  /** The push connections that one user, or else one address, may hold open to one process. */
+  pushConnections: number
   /** The components that one request may update. */
   components: number
   /** How deep components may be nested in each other. */
@@ -94,6 +96,7 @@ export const DEFAULT_LIMITS: Limits = {
   listIndex: 100_000,
   requestsPerMinute: Infinity,
   failedSignatures: 10,
+  pushConnections: 1000,
   components: 200,
   nesting: 50,
 }

@@ -1,3 +1,4 @@
+import { TightwireError } from '../protocol/error'
 import type { Visit } from './environment'
 import { overLimit } from './request'
 import type { Server } from './server'
@@ -20,17 +21,24 @@ async function count(
   }
 }
 
+/** Whom a limit counts against: the user, or else the address. */
+export const senderOf = ({ user, address }: Visit): string | undefined =>
+  user === undefined ? address : `user:${user}`
+
 export async function countRequest(server: Server, visit: Visit): Promise<void> {
   const most = server.limits.requestsPerMinute
-  const sender = visit.user === undefined ? visit.address : `user:${visit.user}`
-  if ((await count(server, visit, 'requests', sender, 60)) > most) {
+  if ((await count(server, visit, 'requests', senderOf(visit), 60)) > most) {
     throw overLimit('requestsPerMinute', `More than ${most} requests came in a minute`, 429)
   }
 }
 
-/** Gives the error for a sender who is over the limit. Genuine snapshots still pass, as many people may share an address. */
-export async function countFailedSignature(server: Server, visit: Visit): Promise<Error | undefined> {
+/**
+ * Counts an error if it is a wrong signature, and gives the one to answer with, which is the limit's once the sender is over it.
+ * Genuine snapshots still pass, as many people may share an address.
+ */
+export async function countFailedSignature(server: Server, visit: Visit, error: unknown): Promise<unknown> {
+  if (!(error instanceof TightwireError && error.code === 'invalid_snapshot')) return error
   const most = server.limits.failedSignatures
   const isOver = (await count(server, visit, 'signatures', visit.address, 600)) > most
-  return isOver ? overLimit('failedSignatures', `More than ${most} snapshots had a wrong signature`, 429) : undefined
+  return isOver ? overLimit('failedSignatures', `More than ${most} snapshots had a wrong signature`, 429) : error
 }

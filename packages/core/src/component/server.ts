@@ -190,8 +190,7 @@ export class Server {
           replies.push(await applyCommit(exchange, commit))
         } catch (error) {
           for (const download of exchange.downloads.splice(files)) download.discard()
-          const isForged = error instanceof TightwireError && error.code === 'invalid_snapshot'
-          replies.push({ error: this.failure((isForged && (await countFailedSignature(this, visit))) || error, visit) })
+          replies.push({ error: this.failure(await countFailedSignature(this, visit, error), visit) })
         }
       }
     } catch (error) {

@@ -4,6 +4,7 @@ import { encode, equal } from '../../protocol/values'
 import type { Visit } from '../environment'
 import { Exchange, type Feature, type Instance } from '../instance'
 import { admit } from '../kernel'
+import { countFailedSignature, countRequest } from '../rates'
 import type { Server } from '../server'
 
 /** How long the time of a channel's last broadcast is kept. A page that takes longer to connect is refreshed anyway. */
@@ -79,6 +80,7 @@ export async function subscriptionsOf(
   visit: Visit,
   commits: { snapshot: string; merges?: string[] | undefined }[],
 ): Promise<Subscription[]> {
+  if (server.limits.requestsPerMinute < Infinity) await countRequest(server, visit)
   const exchange = new Exchange(server, visit)
   const subscriptions: Subscription[] = []
   let refusal: unknown
@@ -98,6 +100,6 @@ export async function subscriptionsOf(
       refusal ??= error
     }
   }
-  if (refusal && !subscriptions.length) throw refusal
+  if (refusal && !subscriptions.length) throw await countFailedSignature(server, visit, refusal)
   return subscriptions
 }
