@@ -75,6 +75,21 @@ describe.each(SETUPS)('with %s', (_, options) => {
     expect(commits).toHaveLength(3)
   })
 
+  test('x-modelable keeps to the debounce of its wire:model', async () => {
+    const { page, text } = await site(
+      () =>
+        html`<div x-data="{ inner: '' }" x-modelable="inner" wire:model.live.debounce.2s="post.title"><i @click="inner = 'picked'" x-text="inner"></i></div>`,
+    )
+    await text('i').toBe('a')
+    await page.clock.install({ time: 0 })
+    await page.clock.pauseAt(60_000)
+    await page.click('i')
+    await page.clock.runFor(1900)
+    expect(await page.evaluate('Tightwire.all()[0].queue.calls.map((call) => call.held)')).toEqual([true])
+    await page.clock.runFor(200)
+    await text('output').toContain('picked')
+  })
+
   test('x-data, x-for, x-if and x-show are kept through morphs and keyed moves, and directives see their scope', async () => {
     const { page, text, idle } = await site((state) =>
       (state.n % 2 ? ['b', 'a'] : ['a', 'b']).map(

@@ -1,5 +1,5 @@
-import { clone, TYPING_DELAY } from '@tightwire/core/client'
-import { findAttribute, resolveModel } from '@tightwire/dom/internals'
+import { clone } from '@tightwire/core/client'
+import { debounceOf, findAttribute, resolveModel } from '@tightwire/dom/internals'
 import type { AlpineElement } from './alpine'
 import { ownerOf } from './owner'
 
@@ -10,8 +10,9 @@ export function bindModelable(el: AlpineElement): void {
   const target = (): ReturnType<typeof resolveModel> => resolveModel(ownerOf(el), el.getAttribute(attribute()) ?? '')
   const set = (value: unknown): void => {
     const [owner, path] = target()
-    const debounce = typeof value === 'string' ? TYPING_DELAY : 0
-    owner.set(path, clone(value), { live: attribute().includes('.live'), debounce })
+    const modifiers = attribute().split('.')
+    const debounce = debounceOf(modifiers, typeof value === 'string')
+    owner.set(path, clone(value), { live: modifiers.includes('live'), debounce })
   }
   el._x_model = { get: () => target()[0].$wire.$get(target()[1] as never), set, setWithModifiers: set }
   el._x_removeModelListeners = { default() {} }

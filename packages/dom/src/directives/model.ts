@@ -83,8 +83,7 @@ export function model(context: DirectiveContext): void {
         throttled = undefined
         if (component.isDirty([path])) sendSoon()
       })
-    } else
-      send(modifiers.includes('debounce') ? durationIn(modifiers, 'debounce', TYPING_DELAY) : isText ? TYPING_DELAY : 0)
+    } else send(debounceOf(modifiers, isText))
   }
 
   function push(value = read()): void {
@@ -184,3 +183,7 @@ export function model(context: DirectiveContext): void {
   cleanup(() => throttled?.())
   show()
 }
+
+/** How long a live model waits for more input before it sends. */
+export const debounceOf = (modifiers: string[], isText: boolean): number =>
+  modifiers.includes('debounce') ? durationIn(modifiers, 'debounce', TYPING_DELAY) : isText ? TYPING_DELAY : 0
