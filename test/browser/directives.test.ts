@@ -390,7 +390,7 @@ test('wire:init runs once', async () => {
 
 test('wire:intersect: enter, leave, .once, .half, .full, .threshold and .margin', async () => {
   const variants = ['', ':enter.once', ':leave', '.half', '.full', '.threshold.20', '.margin.100px']
-  const { page, text } = await site(
+  const { page } = await site(
     `<p ${variants.map((each) => `wire:intersect${each}="note('${each || 'plain'}')"`).join(' ')}></p>`,
     {
       ...css('body { margin: 0 } p { height: 200px; margin: 1000px 0 }'),
@@ -409,7 +409,8 @@ test('wire:intersect: enter, leave, .once, .half, .full, .threshold and .margin'
   ] as const) {
     await page.evaluate((y) => scrollTo(0, y), top)
     seen.push(...fired)
-    await text('output').toBe(seen.join())
+    // Observers that fire in one frame do so in no fixed order.
+    await expect.poll(async () => (await page.textContent('output'))!.split(',').sort()).toEqual(seen.toSorted())
   }
 })
 
