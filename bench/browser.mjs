@@ -81,7 +81,7 @@ export async function applying() {
       return list
     }
     const replace = await interleave(
-      21,
+      61,
       () => tightwire('change', flip()),
       () => baseline('morphdom', tableByHand(lists[list], row)),
     )

@@ -24,7 +24,16 @@ export interface ElementRecord {
   live?: boolean
 }
 
-export const records = new WeakMap<Node, ElementRecord>()
+const RECORD = Symbol('tightwire')
+type Recorded = Node & { [RECORD]?: ElementRecord }
+
+/** Each record is a property of its element. With thousands of new keys, a WeakMap makes each garbage collection slow. */
+export const records = {
+  get: (node: Recorded | undefined): ElementRecord | undefined => node?.[RECORD],
+  set(node: Recorded, record: ElementRecord): void {
+    node[RECORD] = record
+  },
+}
 
 export const isElement = (node: Node): node is HTMLElement => node.nodeType === 1
 

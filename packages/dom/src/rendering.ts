@@ -10,7 +10,7 @@ const unpatchable = new WeakSet<ClientComponent>()
 
 function render(component: ClientComponent, { html, patch, islands = [] }: Success): Promise<unknown> | undefined {
   if (html === undefined && !patch && !islands.length) return
-  return withTransition(component.el, html ?? JSON.stringify([patch, islands]), () => {
+  return withTransition(component.el, [html, patch, islands], () => {
     if (html !== undefined) {
       renderHtml(component, html)
       tampered.delete(component)

@@ -22,7 +22,15 @@ function startComponent(el: HTMLElement, snapshot: string, started: Started): Cl
 
 function visit(el: HTMLElement, place: Place, served: boolean, started: Started): void {
   const known = records.get(el)
-  const record = known ?? { place }
+  // Every member is there from the start, so that all records have one shape and need no second allocation.
+  const record = known ?? {
+    place,
+    root: undefined,
+    served: undefined,
+    directives: undefined,
+    pinned: false,
+    live: false,
+  }
   if (!known) records.set(el, record)
   if (!record.pinned) record.place = place
   let attributes = attributesOf(el)

@@ -71,9 +71,10 @@ export function syncDirectives(el: HTMLElement, attributes?: ReadonlyMap<string,
     for (const run of cleanups) guarded(el, run)
   }
   if (!record.live) return
-  for (const [raw, value] of attributes ?? attributesOf(el)) {
+  const now = attributes ?? attributesOf(el)
+  for (const raw of now.keys()) {
     if (!raw.startsWith('wire:') || raw === 'wire:key' || raw === 'wire:id' || record.directives?.has(raw)) continue
-    const entry = { value, cleanups: [] }
+    const entry = { value: now.get(raw) as string, cleanups: [] }
     record.directives ??= new Map()
     record.directives.set(raw, entry)
     guarded(el, () => setUp(el, parseDirective(raw, entry.value), entry.cleanups))

@@ -12,10 +12,13 @@ export function transition({ el, directive, cleanup }: DirectiveContext): void {
   })
 }
 
+/** Whether some HTML, or any that is in a patch or a list of islands, has the directive. */
+const asksForOne = (markup: unknown): boolean =>
+  typeof markup === 'string' ? markup.includes(' wire:transition') : Object.values(markup ?? 0).some(asksForOne)
+
 /** Applies a change inside a view transition, if the old or the new markup asks for one and one would do no harm. */
-export function withTransition(root: Element, markup: string, change: () => void): Promise<unknown> | undefined {
-  const isWanted =
-    markup.includes(' wire:transition') || (count > 0 && root.matches('[wire\\:transition],:has([wire\\:transition])'))
+export function withTransition(root: Element, markup: unknown, change: () => void): Promise<unknown> | undefined {
+  const isWanted = asksForOne(markup) || (count > 0 && root.matches('[wire\\:transition],:has([wire\\:transition])'))
   // A transition draws above the top layer, so it would cover an open dialog.
   if (
     !isWanted ||

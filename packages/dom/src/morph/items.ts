@@ -70,12 +70,13 @@ export function toItems(nodes: ChildNode[], live: boolean): Item[] {
 
 /** What the template says an element is. Two elements with different keys are never the same one. */
 export function keyOf(el: Element): string | undefined {
-  const id = el.getAttribute('wire:id')
-  if (id) return `id ${id}`
-  const region = el.getAttribute('wire:region')
   // A script may have given it an id that the server knows nothing of.
   const served = records.get(el)?.served
-  const key = el.getAttribute('wire:key') ?? (served ? served.get('id') : el.getAttribute('id'))
+  const read = (name: string): string | undefined => (served ? served.get(name) : (el.getAttribute(name) ?? undefined))
+  const id = read('wire:id')
+  if (id) return `id ${id}`
+  const region = read('wire:region')
+  const key = read('wire:key') ?? read('id')
   return key == null && !region ? undefined : `${el.nodeName} ${region} ${key ?? ''}`
 }
 

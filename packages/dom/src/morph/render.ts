@@ -110,7 +110,7 @@ function reuse(morph: Morph, survivors: Element[]): void {
   const selector = `[wire\\:id]:not([wire\\:snapshot])${gone.size ? ',[wire\\:region],input,select,textarea' : ''}`
   for (const root of new Set(morph.added.splice(0).map((el) => el.parentElement ?? el))) {
     for (const el of root.querySelectorAll(selector)) {
-      if (records.has(el)) continue
+      if (records.get(el)) continue
       const id = el.getAttribute('wire:id')
       const isReplaced = el.closest('[wire\\:replace],[wire\\:replace\\.self]')
       const old = id ? client.components.get(id)?.el : !isReplaced && gone.get(identityOf(el))
