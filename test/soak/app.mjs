@@ -23,10 +23,10 @@ const Account = component('account')
       html`<ul>${Array.from({ length: 40 }, (_, i) => html`<li wire:key="${i}">${i ? i : state.text}</li>`)}</ul>`,
   )
 
-const app = createApp({ secret: 'a-secret-for-the-soak-and-for-nothing-else', dev: false, store, bus }).page(
-  '/',
-  Account,
-)
+// Round robin leaves renders behind that only the cache's bound removes. A small cache is full before memory is measured.
+const renderCache = 1024 * 1024
+const app = createApp({ secret: 'a-secret-for-the-soak-and-for-nothing-else', dev: false, store, bus, renderCache })
+app.page('/', Account)
 await app.listen(Number(port), '127.0.0.1')
 process.on('message', () => {
   gc()

@@ -12,7 +12,7 @@ import { freePort, startRedis, startService } from '../support/services.mjs'
 
 const [seconds = 60, clients = 200] = process.argv.slice(2).map(Number)
 const LOST_SHARE = 0.05
-const MEMORY_SLACK = 10 * 1024 * 1024
+const MEMORY_SLACK = 4 * 1024 * 1024
 
 let seed = 20261220
 const random = () => (seed = (seed * 48271) % 2147483647) / 2147483647
