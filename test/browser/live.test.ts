@@ -246,7 +246,7 @@ describe('push', () => {
     await text('p').toMatch(/^hi.*\|hi.*\|hi/)
   })
 
-  test('a middleware that redirects a connection takes the page there', async () => {
+  test.each(['middleware', 'host'])('a %s that redirects a connection takes the page there', async (by) => {
     let isSignedIn = true
     const pushes: any[] = []
     const { text } = await open(
@@ -254,7 +254,11 @@ describe('push', () => {
       {
         middleware: { signedIn: ({ redirect }) => isSignedIn || redirect('/') },
         setUp: (app) => app.page('/room', Room, { middleware: ['signedIn'] }),
-        before: (request, response) => void (request.url!.endsWith('/push') && pushes.push(response)),
+        before(request, response) {
+          if (!request.url!.endsWith('/push')) return
+          pushes.push(response)
+          return by === 'host' && !isSignedIn && response.writeHead(302, { location: '/' }).end()
+        },
         path: '/room',
       },
     )
@@ -262,6 +266,22 @@ describe('push', () => {
     isSignedIn = false
     pushes[0].destroy()
     await text('h1').toBe('Sign in')
+  })
+
+  test('a tab that was opened in the background gives its connection up after a minute, and catches up when shown', async () => {
+    const { page, text, connections } = await site(() => child(Room))
+    await connections().toBe(1)
+    await page.clock.install()
+    await page.addInitScript(() => Object.defineProperty(document, 'hidden', { value: true, configurable: true }))
+    await Promise.all([page.waitForResponse('**/push'), page.reload()])
+    await page.clock.runFor(61_000)
+    await connections().toBe(0)
+    outside = 1
+    await page.evaluate(() => {
+      Object.defineProperty(document, 'hidden', { value: false })
+      document.dispatchEvent(new Event('visibilitychange'))
+    })
+    await text('p').toBe('/1')
   })
 
   test('it reconnects after a gap, through failures, and refreshes', async () => {

@@ -31,7 +31,8 @@ async function* eventsOf(response: Response, onData: () => void): AsyncGenerator
 
 /** Why a connection was refused, if trying again later would not help. */
 async function refusalIn(response: Response): Promise<TightwireError | undefined> {
-  const { status } = response
+  const { status, redirected, url } = response
+  if (redirected && !url.endsWith('/push')) return new TightwireError('forbidden', url, { redirect: url })
   if (status < 400 || status >= 500) return
   const {
     code = 'bad_response',
@@ -148,6 +149,8 @@ export function install(): Remover[] {
   }
   for (const component of client.components.values()) component.own(syncSoon)
   sync()
+  // The tab may have been opened in the background.
+  wake()
   return [
     hooks.on('effect', syncSoon),
     hooks.on('component.init', ({ component, cleanup }) =>
