@@ -58,6 +58,26 @@ describe('islands', () => {
     expect(await page.locator('button').nth(1).getAttribute('wire:id')).toBe(id)
   })
 
+  test('prepend puts each render first, and what is there keeps its state', async () => {
+    const { page, text, call } = await open(
+      component('c')
+        .state({ n: field(z.number(), 0) })
+        .action('older', ({ state }) => void state.n++)
+        .island('feed', ({ state }) => html`<tr><th>row ${state.n}</th><td>${child(Counter)}</td></tr>`)
+        .render(
+          () =>
+            html`<div><a wire:click="older" wire:island.prepend="feed">older</a><table><tbody><tr><th>head</th></tr>${island('feed')}</tbody></table></div>`,
+        ),
+      { components: [Counter] },
+    )
+    await page.click('button')
+    await page.dblclick('a')
+    await text('th, button').toBe('head|row 2|0|row 1|0|row 0|1')
+    await call('$refresh')
+    await page.click('button >> nth=0')
+    await text('th, button').toBe('head|row 2|1|row 1|0|row 0|1')
+  })
+
   test('lazy loads on sight, defer at once, a poll renders only its island, and one survives new elements round it', async () => {
     let polls = 0
     const { page, text, set } = await open(
@@ -96,6 +116,22 @@ test('a lazy component loads on sight and a deferred one at once, with its slot'
   await page.locator('p').scrollIntoViewIfNeeded()
   await page.click('article:has-text("lazy") button')
   await text('article').toBe('lazy1|defer0')
+})
+
+test('bundled lazy components that come into view together share a request, and a later one has its own', async () => {
+  const Card = component('card')
+    .props({ id: z.number() })
+    .placeholder(() => html`<p>wait</p>`)
+    .render(({ props }) => html`<article>card ${props.id}</article>`)
+  const card = (id: number) => child(Card, { id }, { key: id, lazy: { bundle: true } })
+  const { page, text, commits } = await open(
+    component('c').render(() => html`<div>${[1, 2, 3].map(card)}<hr>${card(4)}</div>`),
+    { ...tall, components: [Card] },
+  )
+  await text('p, article').toBe('card 1|card 2|card 3|wait')
+  await page.evaluate(() => scrollTo(0, 5000))
+  await text('p, article').toBe('card 1|card 2|card 3|card 4')
+  expect(commits.map((request) => request.commits.length)).toEqual([3, 1])
 })
 
 describe('streaming', () => {

@@ -244,14 +244,18 @@ test.each([
 
 describe('the browser takes over', () => {
   test('for a ZIP, a JSON route and another origin, and the progress bar ends', async () => {
+    const slow = gate()
     const { page, follow, url } = await site({
       routes: {
-        '/zip': (response: any) => response.writeHead(200, { 'content-type': 'application/zip' }).end('PK'),
+        '/zip': (response: any) =>
+          slow.then(() => response.writeHead(200, { 'content-type': 'application/zip' }).end('PK')),
         '/json': (response: any) => response.writeHead(200, { 'content-type': 'application/json' }).end('{"a":1}'),
       },
     })
     const download = page.waitForEvent('download')
     await follow('/zip')
+    await page.locator('tightwire-progress').waitFor({ state: 'attached' })
+    slow.open()
     await download
     expect([page.url(), await page.locator('tightwire-progress').count()]).toEqual([`${url}/`, 0])
     const elsewhere = url.replace('127.0.0.1', 'localhost')

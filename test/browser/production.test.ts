@@ -95,12 +95,15 @@ describe('three components poll, and the user is signed out', () => {
       },
     ],
   ])('a refusal by %s gives one notice, stops the polls, and keeps typed text', async (_, options) => {
-    const { page, text, idle, errors } = await site(options)
+    const { page, text, idle, errors, hold } = await site(options)
     await page.evaluate(() => document.addEventListener('tightwire:expired', () => console.error('notice')))
+    // Commits wait until the user is signed out, so the server never accepts the text.
+    const release = hold()
+    await page.fill('input >> nth=0', 'typed')
     signedIn = false
+    release()
     await text('tightwire-notice').toMatch(/expired/)
     await idle()
-    await page.fill('input >> nth=0', 'typed')
     await page.clock.install()
     await page.evaluate(() => window.Tightwire.interceptAction(() => console.error('polled')))
     await page.evaluate(

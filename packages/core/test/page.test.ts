@@ -51,6 +51,23 @@ describe('url fields', () => {
     ])
   })
 
+  test('type tags and prototype names in the query are plain data, on both sides', async () => {
+    const Loose = component('loose')
+      .state({ any: field(z.record(z.string(), z.any()), {}, { url: true }) })
+      .render(empty)
+    const json =
+      '{"when":{"$":["d","2026-01-01"]},"in":{"__proto__":{"polluted":1}},"constructor":{"prototype":{"polluted":1}}}'
+    const c = await testComponent(Loose, {
+      query: `any=${json}&__proto__[polluted]=1&any.__proto__.polluted=1&any[constructor][prototype][polluted]=1`,
+    })
+    await c.refresh()
+    expect([JSON.stringify(c.state.any), JSON.stringify(c.serverState.any), ({} as any).polluted]).toEqual([
+      json,
+      json,
+      undefined,
+    ])
+  })
+
   test('are written when they change, beside parameters that are not theirs, and left out at their initial or `except` value', async () => {
     const c = await testComponent(Filters, { query: { utm: 'x', page: 2 } })
     await c.set('search', 'é&=#')
