@@ -250,6 +250,38 @@ describe('an optimistic change', () => {
     await settle()
     expect(wire.count).toBe(2)
   })
+
+  test.each([
+    ['deliver', 1, ['mine', 'row 3']],
+    ['drop', 1, ['row 1', 'mine', 'row 3']],
+    ['deliver', 2, ['mine']],
+    ['drop', 2, ['row 2', 'mine']],
+  ] as const)('that moves rows leaves a later edit on its own row (%s, of %i calls)', async (end, calls, labels) => {
+    const { root, wire, flights, tick, settle } = await connect(Board)
+    for (let i = 0; i < calls; i++) {
+      wire.$optimistic((state: any) => state.rows.shift()).shift()
+      await tick()
+    }
+    wire.rows[0].label = 'mine'
+    await flights[0]![end]()
+    wire.$refresh()
+    await settle()
+    expect((root.server.rows as any[]).map(({ label }) => label)).toEqual(labels)
+  })
+
+  test.each([
+    ['deliver', ['mine', 'row 1', 'row 2', 'row 3']],
+    ['drop', ['row 1', 'row 2', 'row 3']],
+  ] as const)('that adds a row hands its edits to the real one, and to no other (%s)', async (end, labels) => {
+    const { wire, flights, tick } = await connect(
+      Board.action('add', ({ state }) => void state.rows.unshift({ id: 4, label: '' })),
+    )
+    wire.$optimistic((state: any) => state.rows.unshift({ id: -1, label: '' })).add()
+    await tick()
+    wire.rows[0].label = 'mine'
+    await flights[0]![end]()
+    expect(wire.rows.map(({ label }: any) => label)).toEqual(labels)
+  })
 })
 
 describe('interceptors', () => {

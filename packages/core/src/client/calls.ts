@@ -26,6 +26,7 @@ function create(component: ClientComponent, name: string, args: unknown[], optio
     pending.end = (error, value) => {
       pending.end = () => {}
       debounces.get(pending)?.()
+      if (pending.options.optimistic) component.queue.rebase(component.server, component.server, [pending], true)
       component.queue.remove((entry) => entry === pending)
       if (error) reject(error)
       else resolve(value)

@@ -19,12 +19,11 @@ import { call, sync } from './calls'
 import type { Client } from './client'
 import { Emitter, type Remover } from './emitter'
 import type { Message } from './message'
-import { type CallOptions, isEdit, Queue } from './queue'
+import { type CallOptions, foresee, isEdit, Queue } from './queue'
 import { share } from './share'
 import type { Wire } from './types'
 import type { Upload } from './upload-types'
 import { createWire } from './wire'
-import { writable } from './writable'
 
 export interface SetOptions {
   /** `false` keeps the edit in the browser until the next commit. */
@@ -122,12 +121,9 @@ export class ClientComponent {
       const bound = this.boundTo(this.link?.model?.field ?? [])
       if (bound) state = setIn(state, this.link?.model?.field as Keys, bound[0].get(bound[1]))
       for (const entry of this.queue.entries) {
-        const write = (path: Keys, value: unknown): void => {
-          state = setIn(state, path, value)
-        }
         try {
-          if (!isEdit(entry)) entry.options.optimistic?.(writable({ read: () => state, write }) as never)
-          else if (!entry.draft) write(entry.path, entry.value)
+          if (!isEdit(entry)) state = foresee(state, entry, this.client.report)
+          else if (!entry.draft) state = setIn(state, entry.path, entry.value)
         } catch (error) {
           this.client.report(error)
         }

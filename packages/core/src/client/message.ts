@@ -118,8 +118,6 @@ export class Message {
         !queue.calls.some((each) => !each.lane && !each.held))
     let before: Dict = component.server
     for (const { path, value, draft } of edits) if (!draft && isCurrent) before = setIn(before, path, value)
-    // The optimistic changes go as the real ones come.
-    for (const pending of this.calls) pending.options = { ...pending.options, optimistic: undefined }
     if (isCurrent) {
       queue.remove((entry) => edits.includes(entry as Edit))
       const later = component.merges.filter((merge) => !payload.merges?.includes(merge))
@@ -130,7 +128,7 @@ export class Message {
       queue.remove((entry) => isEdit(entry) && !entry.message && edits.includes(entry) && isOverwritten(entry))
       component.adopt(component.snapshot, [...component.merges, ...(reply.merge ? [reply.merge] : [])], reply.effects)
     }
-    queue.rebase(before, component.server)
+    queue.rebase(before, component.server, this.calls)
   }
 
   /** Settles the calls of a reply that has been applied. */

@@ -4,6 +4,7 @@ import type { Dict } from '../protocol/values'
 import type { Emitter } from './emitter'
 import type { ActionEvents } from './hooks'
 import type { Message } from './message'
+import { writable } from './writable'
 
 /** A write that the server has yet to confirm. */
 export interface Edit {
@@ -58,6 +59,19 @@ export interface PendingCall {
 }
 
 export const isEdit = (entry: Edit | PendingCall): entry is Edit => 'path' in entry
+
+/** A state with a call's optimistic change, if it has one. */
+export function foresee(state: Dict, { options }: PendingCall, report?: (error: unknown) => void): Dict {
+  const write = (path: Keys, value: unknown): void => {
+    state = setIn(state, path, value)
+  }
+  try {
+    options.optimistic?.(writable({ read: () => state, write }) as never)
+  } catch (error) {
+    report?.(error)
+  }
+  return state
+}
 
 /** A component's edits and calls, in the order they were made, from then until the server has answered them. */
 export class Queue {
@@ -126,20 +140,32 @@ export class Queue {
     return this.edits.some((edit) => !taken.includes(edit) && startsWith(edit.path, sync.args as string[]))
   }
 
-  /** Points each edit at the same row in a new state, and drops those whose row has gone. */
-  rebase(before: Dict, after: Dict): void {
+  /**
+   * Points each edit at the same row in a new state, and drops those whose row has gone. An edit was made with the
+   * optimistic changes before it in view, and those of the `ended` calls are withdrawn here.
+   */
+  rebase(known: Dict, after: Dict, ended: PendingCall[], failed?: boolean): void {
     const { edits } = this
-    let state = after
+    let [before, state] = [known, after]
     this.remove((entry) => {
-      if (!isEdit(entry)) return false
+      if (!isEdit(entry)) {
+        before = foresee(before, entry)
+        if (ended.includes(entry)) entry.options = { ...entry.options, optimistic: undefined }
+        after = foresee(after, entry)
+        state = foresee(state, entry)
+        return false
+      }
       // Under an earlier edit, the rows are the browser's own, and have not moved.
       const isOwn = edits
         .slice(0, edits.indexOf(entry))
         .some(({ path }) => path.length < entry.path.length && startsWith(entry.path, path))
-      const path = isOwn ? entry.path : relocate(entry.path, before, after)
+      // A row that was only foreseen has another id than the real one, which takes its place.
+      const isForeseen = !failed && !relocate(entry.path, before, known)
+      const path = isOwn ? entry.path : (relocate(entry.path, before, after) ?? (isForeseen && entry.path))
+      if (!path) return true
       try {
-        state = setIn(state, path as Keys, entry.value)
-        entry.path = path as Keys
+        state = setIn(state, path, entry.value)
+        entry.path = path
       } catch {
         return true
       }
