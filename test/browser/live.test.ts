@@ -134,6 +134,32 @@ test('bundled lazy components that come into view together share a request, and 
   expect(commits.map((request) => request.commits.length)).toEqual([3, 1])
 })
 
+test.each([
+  ['a visit', 'Tightwire.navigate("/other")', 'history.back()'],
+  ['stop()', 'Tightwire.stop()', 'Tightwire.start()'],
+])('what finishes loading after %s is shown when its page is back', async (_, leave, comeBack) => {
+  const slow = gate()
+  const Card = component('card')
+    .mount(() => slow)
+    .placeholder(() => html`<p>wait</p>`)
+    .render(() => html`<article>${child(Counter)}</article>`)
+  const { page, text, arrived } = await open(
+    component('c')
+      .island('slow', () => slow.then(() => html`<i>loaded</i>`), { defer: true, placeholder: html`<p>wait</p>` })
+      .render(() => html`<div>${island('slow')}${child(Card, {}, { defer: true })}</div>`),
+    { components: [Card], setUp: (app) => app.page('/other', Counter) },
+  )
+  await arrived(2)
+  const left = await page.evaluateHandle(() => window.Tightwire.all())
+  await page.evaluate(leave)
+  slow.open()
+  await expect.poll(() => left.evaluate((all) => all.some(({ queue }) => queue.calls.length))).toBe(false)
+  await page.evaluate(comeBack)
+  await text('p, i, article').toBe('loaded|0')
+  await page.click('article button')
+  await text('article').toBe('1')
+})
+
 describe('streaming', () => {
   test("text and html reach their targets and regions before the action returns, and the reply's HTML then takes over", async () => {
     const finish = gate()

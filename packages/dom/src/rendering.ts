@@ -26,6 +26,9 @@ function render(component: ClientComponent, { html, patch, islands = [] }: Succe
 export function installRendering(): Remover[] {
   return [
     hooks.on('render', ({ component, reply }) => render(component, reply)),
+    hooks.on('component.initialized', ({ component }) => {
+      for (const reply of component.unshown.splice(0)) render(component, reply)
+    }),
     hooks.on('range.lost', ({ component, key }) =>
       key.startsWith('slot:')
         ? component.parent?.call('$refresh')

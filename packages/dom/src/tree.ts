@@ -39,7 +39,7 @@ function visit(el: HTMLElement, place: Place, served: boolean, started: Started)
     record.root = guarded(el, () => startComponent(el, snapshot, started))
     attributes = attributesOf(el)
   } else if (record.root?.stopped && !client.components.has(record.root.id)) {
-    // It may have had a reply while it was out of the page.
+    // Nobody has watched its DOM while it was out of the page.
     tampered.add(record.root)
     client.start(record.root)
     started.push([record.root, {}])

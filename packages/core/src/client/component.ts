@@ -1,6 +1,6 @@
 import { TightwireError } from '../protocol/error'
 import { ErrorBag } from '../protocol/error-bag'
-import type { Effects, Link, Meta } from '../protocol/messages'
+import type { Effects, Link, Meta, Success } from '../protocol/messages'
 import {
   applyChanges,
   formatPath,
@@ -73,6 +73,8 @@ export class ClientComponent {
   /** Children that the page should have and does not. The next commit asks for them again. */
   lost: string[] = []
   stopped = false
+  /** The replies that came while it was stopped. The host shows them if it starts again. */
+  readonly unshown: Success[] = []
   readonly errors = new ErrorBag(() => this.messages)
   readonly queue = new Queue()
   /** The message in flight on each lane. */

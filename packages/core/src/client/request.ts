@@ -148,6 +148,7 @@ async function apply({ hooks, clock, learn, report }: Client, applied: [Message,
   }
   for (const [{ component, events }, reply] of applied) {
     events.emit('onEffect')
+    if (component.stopped) component.unshown.push(reply)
     const results = component.stopped ? [] : [...hooks.emit('render', { component, reply }), ...events.emit('onMorph')]
     if (results.some((result) => result instanceof Promise)) await Promise.all(results).catch(report)
   }
