@@ -197,6 +197,18 @@ test('a visit waits for a commit in flight, but for no more than a second', asyn
   await text('h1, output').toBe('b|1/0')
 })
 
+test('a visit waits for calls that have yet to leave, such as one that the same click made', async () => {
+  const { page, text } = await site()
+  await page.evaluate(() => {
+    const wire = window.Tightwire.first()!
+    wire.save()
+    wire.text = 'this parts the calls into two commits'
+    wire.save()
+    document.querySelector<HTMLElement>('nav a[href="/p/a"]')!.click()
+  })
+  await text('h1, output').toBe('a|2/0')
+})
+
 test.each([
   [undefined, 'rgb(34, 153, 221)'],
   ['red', 'rgb(255, 0, 0)'],

@@ -8,7 +8,7 @@ import { announcePage, startProgress } from './feedback'
 import { dropPrefetched, takePage } from './fetch'
 import { fragmentTarget, holdPersistedScroll, restoreScroll, saveScroll } from './scroll'
 import { mayLeave } from './unsaved'
-import { writes, writesEnded } from './writes'
+import { writesEnded } from './writes'
 
 export interface VisitOptions {
   replace?: boolean
@@ -56,7 +56,7 @@ async function go(target: URL, options: VisitOptions, returningTo?: string): Pro
   const stopProgress = startProgress()
   endProgress = stopProgress
   try {
-    if (writes.size) await writesEnded()
+    await writesEnded()
     if (ticket !== latest) return
     const cached = cache.get(returningTo ?? '')
     const { url, html, policy = '' } = cached ? { url: target, html: '' } : await takePage(target)
