@@ -209,6 +209,20 @@ test('a visit waits for calls that have yet to leave, such as one that the same 
   await text('h1, output').toBe('a|2/0')
 })
 
+test('a reply that comes while going back leaves the history alone', async () => {
+  const { page, follow, at, hold, arrived, url } = await site()
+  await follow('/p/a').then(() => at('a'))
+  const release = hold()
+  await page.evaluate('void Tightwire.first().$set("tab", 1)')
+  await arrived(1)
+  await page.goBack()
+  release()
+  await at('home')
+  expect(page.url()).toBe(`${url}/`)
+  await page.goForward()
+  await at('a')
+})
+
 test.each([
   [undefined, 'rgb(34, 153, 221)'],
   ['red', 'rgb(255, 0, 0)'],

@@ -1,4 +1,4 @@
-import type { Remover } from '@tightwire/core/client'
+import type { Remover, Success } from '@tightwire/core/client'
 import { isModifiedClick } from '../directives/on'
 import { findAttribute } from '../elements'
 import { after, hooks, listen } from '../runtime'
@@ -7,7 +7,7 @@ import { noteScripts } from './document'
 import { createAnnouncer } from './feedback'
 import { prefetch } from './fetch'
 import { findUnsaved } from './unsaved'
-import { dropPages, leaving, mark, onPop, resume, visit } from './visit'
+import { dropPages, leaving, mark, onPop, resume, returning, visit } from './visit'
 import { trackWrites, writes } from './writes'
 
 export { visit }
@@ -55,6 +55,10 @@ export function install(): Remover[] {
     hooks.on('history.pop', onPop),
     trackWrites(dropPages),
     hooks.on('failure', ({ error }) => error.status === 419 && dropPages()),
+    hooks.on('payload.intercept', ({ replies = [] }) => {
+      // The URL is another page's by now.
+      for (const { effects } of returning ? (replies as Partial<Success>[]) : []) delete effects?.query
+    }),
     hooks.on('effect', ({ effects }) => effects.query && mark()),
     hooks.on('directive.global.init', ({ directive: { name } }) => {
       if (marking || !/^(navigate|current)$/.test(name)) return

@@ -29,12 +29,15 @@ let owner: Page['user'] = null
 let endProgress: Remover | undefined
 /** The browser is taking over a visit that the user has agreed to. */
 export let leaving = false
+/** The browser has gone back or forward, and the page on the screen is not yet that of its URL. */
+export let returning = false
 
 const newId = (): string => Math.random().toString(36).slice(2)
 const stateFor = (id: string): object => ({ ...history.state, tightwire: id })
 
 /** Notes where the page is, and makes sure that its history entry names it. */
 export function mark(id: string = history.state?.tightwire ?? newId()): void {
+  returning = false
   Object.assign(shown, { id, path: location.pathname, url: location.href })
   if (history.state?.tightwire !== id) history.replaceState(stateFor(id), '')
 }
@@ -144,6 +147,7 @@ export function onPop(): boolean {
   const url = new URL(location.href)
   if (announce(document, 'tightwire:navigate', { url, history: true, cached: cache.has(id ?? '') }) && mayLeave()) {
     saveScroll(shown.id)
+    returning = true
     go(url, {}, id ?? newId())
     // The browser has moved already, so staying means adding this page again.
   } else history.pushState({ tightwire: shown.id }, '', shown.url)
