@@ -58,6 +58,20 @@ describe('islands', () => {
     expect(await page.locator('button').nth(1).getAttribute('wire:id')).toBe(id)
   })
 
+  test('children that the page has lost are mounted again, each by its own island', async () => {
+    const { page, text } = await open(
+      component('c')
+        .action('both', ({ renderIsland }) => void (renderIsland('a'), renderIsland('b')))
+        .island('a', () => html`<p>${[1, 2].map((key) => child(Counter, {}, { key }))}</p>`)
+        .island('b', () => html`<p>${child(Counter)}</p>`)
+        .render(() => html`<div><a wire:click="both">both</a>${island('a')}${island('b')}</div>`),
+      { components: [Counter] },
+    )
+    await page.locator('button').evaluateAll((all) => all.map((el) => el.remove()))
+    await page.click('a')
+    await text('p').toBe('00|0')
+  })
+
   test('prepend puts each render first, and what is there keeps its state', async () => {
     const { page, text, call } = await open(
       component('c')

@@ -121,12 +121,18 @@ function reuse(morph: Morph, survivors: Element[]): void {
         morph.element(old as HTMLElement, el)
       } else if (id) {
         // The page has lost this child, so its parent is asked to mount it again.
-        const parent = client.components.get(
-          (JSON.parse(el.getAttribute('wire:effects') ?? '{}') as Effects).link?.parent ?? '',
-        )
+        const { link } = JSON.parse(el.getAttribute('wire:effects') ?? '{}') as Effects
+        const [parent, island] = [client.components.get(link?.parent ?? ''), link?.island]
         el.remove()
-        if (parent?.lost.push(id) === 1) parent.call('$refresh')
-        if (parent) tampered.add(parent)
+        if (!parent) continue
+        parent.lost.push(id)
+        tampered.add(parent)
+        if (
+          !parent.queue.calls.some(
+            (call) => call.name === '$refresh' && !call.message && call.options.island === island,
+          )
+        )
+          parent.call('$refresh', [], { island })
       }
     }
   }
