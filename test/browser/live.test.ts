@@ -92,6 +92,33 @@ describe('islands', () => {
     await text('th, button').toBe('head|row 2|1|row 1|0|row 0|1')
   })
 
+  test('one in a slot that is out of sight is up to date when the slot is shown', async () => {
+    const Panel = component('panel')
+      .state({ shown: field(z.boolean(), false) })
+      .render(
+        ({ state, slots }) =>
+          html`<section><a wire:click="$toggle('shown')">${state.shown ? 'hide' : 'show'}</a>${state.shown && slots.default}</section>`,
+      )
+    const { page, text } = await open(
+      component('c')
+        .state({ n: field(z.number(), 0) })
+        .action('more', ({ state }) => void state.n++)
+        .island('count', ({ state }) => html`<i>${state.n}</i>`, { defer: true, placeholder: html`<i>wait</i>` })
+        .render(() => html`<div>${child(Panel, {}, { slots: { default: island('count') } })}</div>`),
+      { components: [Panel] },
+    )
+    await page.waitForFunction(
+      () => !Object.values(window.Tightwire.first()!.__instance.data.memo.islands!)[0]!.pending,
+    )
+    await page.click('a')
+    await text('a, i').toBe('hide|0')
+    await page.click('a')
+    await text('a, i').toBe('show')
+    await page.evaluate('Tightwire.first().$island("count").more()')
+    await page.click('a')
+    await text('a, i').toBe('hide|1')
+  })
+
   test('lazy loads on sight, defer at once, a poll renders only its island, and one survives new elements round it', async () => {
     let polls = 0
     const { page, text, set } = await open(

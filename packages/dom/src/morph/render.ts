@@ -5,10 +5,15 @@ import { mutate, tampered } from '../tree'
 import { anchorOf, isKeepMark, keyOf, rangesIn } from './items'
 import { Morph, move, parseIn } from './morph'
 
-/** The content of slots that their component is not showing: the parent's latest HTML, or the nodes that were taken out. */
-const hiddenSlots = new WeakMap<ClientComponent, Map<string, string | ChildNode[]>>()
+type Hidden = Map<string, string | ChildNode[] | null>
 
-function hiddenSlotsOf(component: ClientComponent): Map<string, string | ChildNode[]> {
+/**
+ * The content of slots that their component is not showing: the parent's latest HTML, or the nodes that were taken out.
+ * An island that has missed a render while it was out of sight has `null`.
+ */
+const hiddenSlots = new WeakMap<ClientComponent, Hidden>()
+
+function hiddenSlotsOf(component: ClientComponent): Hidden {
   const slots =
     hiddenSlots.get(component) ??
     new Map(Object.entries(component.link?.slots ?? {}).map(([name, html]) => [`slot:${component.id}:${name}`, html]))
@@ -88,7 +93,7 @@ function fillRanges(morph: Morph, before: Map<string, ChildNode[]>): void {
       const content = hidden?.get(key) ?? before.get(key)?.slice(1, -1)
       const nodes = typeof content === 'string' ? parseIn(end.parentNode, content) : content
       hidden?.delete(key)
-      for (const node of range.slice(1, -1)) node.remove()
+      if (nodes) for (const node of range.slice(1, -1)) node.remove()
       end.before(...(nodes ?? []))
       morph.added.push(...(nodes ?? []).filter(isElement))
       if (!nodes) hooks.emit('range.lost', { component: owner, key })
@@ -171,13 +176,13 @@ export function renderHtml(component: ClientComponent, html: string): void {
   update(component, (morph) => morph.element(component.el, root))
 }
 
-/** Replaces an island's content, or adds to it. One that the page no longer has is passed over. */
+/** Replaces an island's content, or adds to it. One that is not in the page is rendered again when it is. */
 export function renderIsland(
   component: ClientComponent,
   { key, html, mode }: NonNullable<Success['islands']>[number],
 ): void {
   const range = rangesIn(component.el).get(`island:${component.id}:${key}`)
-  if (!range) return
+  if (!range) return void hiddenSlotsOf(component).set(`island:${component.id}:${key}`, null)
   const [start, end] = [range[0] as ChildNode, range.at(-1) as ChildNode]
   const nodes = parseIn(start.parentNode, html)
   hooks.emit('island.morph', { component, key })
