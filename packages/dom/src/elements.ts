@@ -20,7 +20,9 @@ export interface ElementRecord {
   /** Its directives by attribute name, while they are set up. */
   directives?: Map<string, { value: string; cleanups: Remover[] }> | undefined
   /** It is where a teleport put it, and belongs to its place whatever is around it. */
-  pinned?: boolean
+  pinned?: boolean | undefined
+  /** What its `wire:teleport` shows. It stays after a stop, with the components and ranges that are in it. */
+  shown?: HTMLElement | undefined
   live?: boolean
 }
 
@@ -64,6 +66,12 @@ export function placeOf(node: Node): Place {
     placeAfter,
     sibling ? (records.get(sibling) as ElementRecord).place : { ...placeIn(node.parentNode), outer: undefined },
   )
+}
+
+/** What a template has teleported. If that is a component, its root may have been replaced since. */
+export function shownBy(template: Node): HTMLElement | undefined {
+  const shown = records.get(template)?.shown
+  return records.get(shown)?.root?.el ?? shown
 }
 
 /** The component whose markup an element is. */

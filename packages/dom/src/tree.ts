@@ -62,7 +62,8 @@ function visit(el: HTMLElement, place: Place, served: boolean, started: Started)
   }
 }
 
-function stopTree(el: HTMLElement): void {
+/** Stops the components and directives in a tree. */
+export function stopTree(el: HTMLElement): void {
   const record = records.get(el)
   if (record?.live) {
     record.live = false

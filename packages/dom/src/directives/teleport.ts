@@ -1,41 +1,58 @@
 import { TightwireError } from '@tightwire/core/client'
-import { placeIn, records } from '../elements'
+import { type ElementRecord, placeIn, records, shownBy } from '../elements'
+import { keyOf, rangesIn } from '../morph/items'
 import { Morph } from '../morph/morph'
-import { hooks } from '../runtime'
-import { startTrees } from '../tree'
+import { update } from '../morph/render'
+import { hooks, listen } from '../runtime'
+import { startTrees, stopTree } from '../tree'
 import type { DirectiveContext } from './registry'
 
+function contentOf(template: Element): HTMLElement | undefined {
+  const { content } = template as HTMLTemplateElement
+  if (content?.childElementCount === 1) return document.importNode(content.firstElementChild as HTMLElement, true)
+}
+
 /** `<template wire:teleport="selector">` shows its one element inside the target. It stays this component's. */
-export function teleport({ el, directive, cleanup }: DirectiveContext): void {
-  const target = document.querySelector(directive.expression || 'body')
-  const contentOf = (template: Element): Element | undefined => {
-    const { content } = template as HTMLTemplateElement
-    return content?.childElementCount === 1
-      ? document.importNode(content.firstElementChild as Element, true)
-      : undefined
-  }
-  let shown = contentOf(el) as HTMLElement | undefined
-  if (!target || !shown) {
+export function teleport({ el, component, directive, cleanup }: DirectiveContext): void {
+  const record = records.get(el) as ElementRecord
+  const target = (): Element | null => document.querySelector(directive.expression || 'body')
+  const shown = (): HTMLElement => shownBy(el) as HTMLElement
+  const first = shown() ?? contentOf(el)
+  if (!target() || !first) {
     throw new TightwireError(
       'invalid_expression',
       `wire:teleport needs a <template> with one element, and a "${directive.expression}" in the page.`,
     )
   }
   const show = (element: HTMLElement): void => {
-    shown?.remove()
-    shown = element
-    records.set(element, { place: placeIn(el), pinned: true })
-    target.append(element)
-    startTrees([element], true)
+    record.shown = element
+    records.set(element, { ...records.get(element), place: placeIn(el), pinned: true })
+    target()?.append(element)
   }
-  show(shown)
-  cleanup(() => shown?.remove())
+  // A slot or an island in it may stand for content that is elsewhere, which an update brings in.
+  if (rangesIn(first).size) update(component, () => show(first))
+  else {
+    show(first)
+    startTrees([first], true)
+  }
+  cleanup(() => {
+    shown().remove()
+    stopTree(shown())
+    if (!el.hasAttribute(directive.raw)) record.shown = undefined
+  })
+  // A render may replace the target, and a persisted element goes on to a page with another.
+  const follow = (): unknown => shown().isConnected || show(shown())
+  cleanup(hooks.on('morphed', follow))
+  cleanup(listen(document, 'tightwire:navigated', follow))
   cleanup(
-    hooks.on('morph.updating', ({ el: updating, toEl, component }) => {
+    hooks.on('morph.updating', ({ el: updating, toEl, component: rendering }) => {
       const next = updating === el && contentOf(toEl)
-      if (!next || !shown) return
-      if (next.nodeName === shown.nodeName) Morph.of(component).element(shown, next)
-      else show(next as HTMLElement)
+      if (!next) return
+      const [morph, old] = [Morph.of(rendering), shown()]
+      if ((keyOf(next) ?? next.nodeName) === (keyOf(old) ?? old.nodeName)) return morph.element(old, next)
+      old.remove()
+      show(next)
+      morph.added.push(next)
     }),
   )
 }

@@ -1,5 +1,5 @@
 import { RANGE_END, RANGE_KEEP } from '@tightwire/core/client'
-import { findAttribute, isElement, records } from '../elements'
+import { findAttribute, isElement, records, shownBy } from '../elements'
 
 /** One thing in a list of children, with the text and comments before it. The last item is only such text. */
 export interface Item {
@@ -25,9 +25,9 @@ function rangeAt(start: ChildNode): ChildNode[] {
   return nodes
 }
 
-/** The ranges under an element, by key. */
-export function rangesIn(root: Node): Map<string, ChildNode[]> {
-  const ranges = new Map<string, ChildNode[]>()
+/** The ranges under an element and in what is teleported from there, by key. */
+export function rangesIn(root: Element, ranges = new Map<string, ChildNode[]>()): Map<string, ChildNode[]> {
+  for (const shown of [root, ...root.querySelectorAll('template')].map(shownBy)) if (shown) rangesIn(shown, ranges)
   const comments = document.createTreeWalker(root, NodeFilter.SHOW_COMMENT)
   while (comments.nextNode()) {
     const key = rangeKey(comments.currentNode)

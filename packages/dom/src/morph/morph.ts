@@ -2,7 +2,7 @@
 import type { ClientComponent } from '@tightwire/core/client'
 import createMorphdom from 'morphdom/dist/morphdom-factory.js'
 import { syncDirectives } from '../directives/registry'
-import { attributesOf, findAttribute, isElement, records } from '../elements'
+import { attributesOf, type ElementRecord, findAttribute, isElement, records } from '../elements'
 import { hooks } from '../runtime'
 import { morphAttributes } from './attributes'
 import { anchorOf, type Item, isGuest, isKeepMark, keyOf, kindOf, pair, rangeKey, staying, toItems } from './items'
@@ -126,7 +126,8 @@ export class Morph {
     this.added.push(to)
     if (el !== this.component.el) return
     this.component.el = to as HTMLElement
-    records.set(to, { place: records.get(el)?.place ?? {}, root: this.component, served: attributesOf(to) })
+    const { place, pinned } = records.get(el) as ElementRecord
+    records.set(to, { place, pinned, root: this.component, served: attributesOf(to) })
   }
 
   element(el: HTMLElement, to: Element): void {
