@@ -95,6 +95,26 @@ describe('never a lost keystroke', () => {
     },
   )
 
+  test('a field that a reply moves during a composition still follows the state afterwards', async () => {
+    const { page, context, value, text, call } = await open(
+      component('moved')
+        .state({ a: field(z.string(), '') })
+        .action('clear', ({ reset }) => reset())
+        .render(
+          ({ state }) =>
+            html`<div>${state.a ? html`<section><input wire:model.live="a"></section>` : html`<p><input wire:model.live="a"></p>`}<b>${state.a}</b></div>`,
+        ),
+    )
+    const cdp = await context.newCDPSession(page)
+    await page.focus('input')
+    await cdp.send('Input.imeSetComposition', { text: 'ni', selectionStart: 2, selectionEnd: 2 })
+    await text('b').toBe('ni')
+    await cdp.send('Input.insertText', { text: '你' })
+    await text('b').toMatch(/你$/)
+    await call('clear')
+    await value('input').toBe('')
+  })
+
   test('what was typed before the script loaded is kept', async () => {
     const client = `import { start } from 'tightwire/dom'; document.querySelector('[id2=b]').value = 'early'; start()`
     const { state, value } = await open(Pair, { client })

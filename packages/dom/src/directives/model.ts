@@ -151,6 +151,10 @@ export function model(context: DirectiveContext): void {
   hear(el, 'compositionstart', () => {
     composing = true
   })
+  // A control that a render takes out and puts back loses its composition with no `compositionend`.
+  hear(el, 'focus', () => {
+    composing = false
+  })
   hear(el, 'compositionend', () => {
     composing = false
     show()
