@@ -95,6 +95,35 @@ describe('never a lost keystroke', () => {
     },
   )
 
+  test('text that waits for a blur follows its row when a reply moves it', async () => {
+    const { page, call, saved } = await open(
+      component('rows')
+        .state({ rows: field(z.array(z.object({ id: z.number(), label: z.string() })), [{ id: 1, label: '' }]) })
+        .action('prepend', ({ state }) => void state.rows.unshift({ id: state.rows.length + 1, label: '' }))
+        .render(
+          ({ state }) =>
+            html`<div>${state.rows.map(({ id }, i) => html`<input wire:key="${id}" title="${id}" wire:model.blur="rows.${i}.label">`)}</div>`,
+        ),
+    )
+    await page.fill('input', 'typed')
+    await call('prepend')
+    expect(await page.inputValue('[title="1"]')).toBe('typed')
+    await page.keyboard.press('Tab')
+    await call('$refresh')
+    expect((await saved()).rows.map(({ label }: any) => label)).toEqual(['', 'typed'])
+  })
+
+  test('text that waits for a blur does not pass to another field that takes its control over', async () => {
+    const { page, set } = await open(
+      component('steps')
+        .state({ name: field(z.enum(['a', 'b']), 'a'), a: field(z.string(), ''), b: field(z.string(), 'own') })
+        .render(({ state }) => html`<p><input wire:model.blur="${state.name}"></p>`),
+    )
+    await page.fill('input', 'typed')
+    await set('name', 'b')
+    expect(await page.inputValue('input')).toBe('own')
+  })
+
   test('a field that a reply moves during a composition still follows the state afterwards', async () => {
     const { page, context, value, text, call } = await open(
       component('moved')

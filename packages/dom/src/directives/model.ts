@@ -4,6 +4,7 @@ import {
   type Keys,
   parsePath,
   type Remover,
+  relocate,
   TightwireError,
   TYPING_DELAY,
 } from '@tightwire/core/client'
@@ -37,8 +38,8 @@ function cast(value: unknown, modifiers: string[]): unknown {
   return modifiers.includes('trim') ? text : value
 }
 
-/** Controls that have been bound before. Only at the first binding can a control hold something that the state lacks. */
-const known = new WeakSet<Element>()
+/** Controls that have been bound before, each with the path that its unwritten input is for, if it has any. */
+const known = new WeakMap<Element, unknown>()
 
 /** For each bound control: takes its value into the state ahead of an action that the same gesture calls. */
 export const flushers = new WeakMap<EventTarget, (event: Event) => void>()
@@ -68,7 +69,9 @@ export function model(context: DirectiveContext): void {
   /** What the control held when it last agreed with the state, and what the state held. */
   let agreed: [control: unknown, state: unknown] | undefined
   /** The user has changed the control, and the state has yet to hear of it. */
-  let pending = false
+  let pending = equal(known.get(el), path)
+  /** The state in which the path meant the row that the user changed. */
+  let seen = component.state
   let composing = false
   let throttled: Remover | undefined
   const isTouched = (): boolean => pending || (isText && !!agreed && !equal(read(), agreed[0]))
@@ -125,6 +128,7 @@ export function model(context: DirectiveContext): void {
     const { detail } = event as CustomEvent
     if (event instanceof CustomEvent && detail != null && !el.matches('input,select,textarea')) latest = () => detail
     else latest = source === el ? read : () => cast(readControl(source, shape, component.input(path)), modifiers)
+    seen = component.state
     if (writeOn.length) pending = true
     else push(latest())
   }
@@ -181,7 +185,9 @@ export function model(context: DirectiveContext): void {
     (wasChanged(el) || (modifiers.includes('fill') && isEmpty && (el.type !== 'radio' || el.checked)))
   )
     push()
-  known.add(el)
+  known.set(el, false)
+  // A row that moves is bound again, under another index.
+  cleanup(() => known.set(el, pending && relocate(path, seen, component.state)))
   cleanup(component.subscribe(show))
   cleanup(() => throttled && send())
   cleanup(() => throttled?.())
