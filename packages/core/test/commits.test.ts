@@ -270,6 +270,27 @@ describe('an optimistic change', () => {
   })
 
   test.each([
+    ['deliver', ['mine', 'row 3']],
+    ['drop', ['row 1', 'mine', 'row 3']],
+  ] as const)('beside the queue holds back a later edit of a row until it ends (%s)', async (end, labels) => {
+    const { root, wire, flights, tick, settle } = await connect(
+      Board.action('shiftAside', ({ state }) => void state.rows.shift(), { async: true }),
+    )
+    wire.$optimistic((state: any) => state.rows.shift()).shiftAside()
+    await tick()
+    wire.$set('a', 'free')
+    await tick()
+    await flights[1]!.deliver()
+    wire.$set('rows.0.label', 'mine')
+    wire.increment()
+    await tick()
+    expect([root.server.a, root.lanes.has('')]).toEqual(['free', false])
+    await flights[0]![end]()
+    await settle()
+    expect([(root.server.rows as any[]).map(({ label }) => label), root.server.count]).toEqual([labels, 1])
+  })
+
+  test.each([
     ['deliver', ['mine', 'row 1', 'row 2', 'row 3']],
     ['drop', ['row 1', 'row 2', 'row 3']],
   ] as const)('that adds a row hands its edits to the real one, and to no other (%s)', async (end, labels) => {

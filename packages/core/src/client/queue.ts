@@ -107,6 +107,22 @@ export class Queue {
     this.entries.push(edit)
   }
 
+  /**
+   * The entries that may be sent. An optimistic call beside the queue may have moved rows that the server has not, so the
+   * edit of a row that follows one waits for it to end, and so does all that follows that edit.
+   */
+  get sendable(): (Edit | PendingCall)[] {
+    let isForeseen: unknown
+    const end = this.entries.findIndex((entry) => {
+      if (isEdit(entry)) return isForeseen && entry.path.some((key) => /^\d+$/.test(key))
+      isForeseen ||= entry.lane && entry.options.optimistic
+      return false
+    })
+    if (end < 0) return this.entries
+    const free = this.entries.slice(0, end)
+    return free.filter((entry) => isEdit(entry) || entry.name !== SYNC || !this.#editFollows(entry, free))
+  }
+
   /** What the next commit of a lane carries. It stops at an edit that follows a call, which must not see that edit. */
   next(
     lane: string,
@@ -115,7 +131,7 @@ export class Queue {
     const edits: Edit[] = []
     const calls: PendingCall[] = []
     let actions = 0
-    for (const entry of this.entries) {
+    for (const entry of this.sendable) {
       if (isEdit(entry)) {
         if (actions || edits.length === maxEdits) break
         edits.push(entry)
@@ -136,7 +152,7 @@ export class Queue {
   }
 
   /** Whether a sync stands for an edit that this commit leaves behind. */
-  #editFollows(sync: PendingCall, taken: Edit[]): boolean {
+  #editFollows(sync: PendingCall, taken: unknown[]): boolean {
     return this.edits.some((edit) => !taken.includes(edit) && startsWith(edit.path, sync.args as string[]))
   }
 

@@ -3,7 +3,7 @@ import type { Client } from './client'
 import type { ClientComponent } from './component'
 import { Message } from './message'
 import { modelUpdates } from './model'
-import { SYNC } from './queue'
+import { isEdit, SYNC } from './queue'
 import { send } from './request'
 
 /** How long calls collect before they leave together, in milliseconds. */
@@ -27,8 +27,8 @@ const firstAction = ({ queue }: ClientComponent, lane: string): number =>
 function readyLanes(component: ClientComponent): Set<string> {
   const { queue, lanes } = component
   const ready = new Set<string>()
-  for (const pending of queue.calls) {
-    if (pending.held || pending.message || lanes.has(pending.lane)) continue
+  for (const pending of queue.sendable) {
+    if (isEdit(pending) || pending.held || pending.message || lanes.has(pending.lane)) continue
     if (pending.name === SYNC && !queue.edits.length && !modelUpdates(component).length) pending.end()
     else ready.add(pending.lane)
   }
