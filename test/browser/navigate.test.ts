@@ -209,6 +209,18 @@ test('a visit waits for calls that have yet to leave, such as one that the same 
   await text('h1, output').toBe('a|2/0')
 })
 
+test('the redirect of a slow action does not take the user off a page that they have gone to since', async () => {
+  const { page, follow, at, hold, arrived, requests } = await site()
+  const release = hold()
+  await page.evaluate('window.left = Tightwire.first().leave(), 0')
+  await arrived(1)
+  await follow('/p/a').then(() => at('a'))
+  release()
+  await page.evaluate('left')
+  await follow('/p/form').then(() => at('form'))
+  expect(requests).toEqual(['/p/a', '/p/form'])
+})
+
 test('a reply that comes while going back leaves the history alone', async () => {
   const { page, follow, at, hold, arrived, url } = await site()
   await follow('/p/a').then(() => at('a'))

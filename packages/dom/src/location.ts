@@ -33,6 +33,11 @@ export function installLocation(): Remover[] {
         })
       }),
     ),
+    hooks.on('commit', ({ component, onSuccess }) => {
+      const { pathname } = location
+      // The user has gone to another page, which a late redirect must not take them from.
+      onSuccess(({ payload }) => component.stopped && location.pathname !== pathname && delete payload.effects.redirect)
+    }),
     hooks.on('effect', ({ component, effects: { redirect, query } }) => {
       if (redirect && !isScriptUrl(redirect.url)) {
         if (redirect.navigate) navigate(redirect.url, { unguarded: true })
