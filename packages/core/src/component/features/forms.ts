@@ -7,6 +7,7 @@ import type { Leaf } from '../plan'
 import { encodeLeaf } from '../state'
 import { fillFrom, leavesAt, resetPath } from './basics'
 import { validator } from './validation'
+import { MustAwait } from './validation/awaited'
 import { Errors } from './validation/errors'
 
 const isInForm = (leaf: Leaf): boolean => leaf.path.length > 1 && !leaf.locked
@@ -67,12 +68,10 @@ function createHandle(instance: Instance, name: string, form: Form): object {
   }
   return Object.assign(
     handle,
-    mapValues(
-      form.methods,
-      (method) =>
-        (...args: never[]) =>
-          method(handle as never, ...args),
-    ),
+    mapValues(form.methods, (method, key) => (...args: never[]) => {
+      const result = method(handle as never, ...args)
+      return result instanceof Promise ? instance.local(MustAwait).watch(`forms.${name}.${key}`, result) : result
+    }),
   )
 }
 

@@ -9,6 +9,7 @@ import { leafAt } from '../../plan'
 import type { Schema } from '../../schema/infer'
 import { typeOf } from '../../schema/type'
 import { leavesAt } from '../basics'
+import { MustAwait } from './awaited'
 import { Check, checkDeclared, type PathRule, toPathRules, touches } from './check'
 import { type Entry, Errors } from './errors'
 import { messageFor } from './messages'
@@ -43,7 +44,7 @@ export function validator(instance: Instance, prefix: Keys): Dict {
     conclude(instance, [...targets, ...check.problems.map(({ path }) => path)], check, instance.local(Errors).action)
     return getIn(check.values, prefix)
   }
-  return {
+  const checks = {
     async validate(...args: (string | Schema | Dict<Schema>)[]): Promise<unknown> {
       const [first] = args
       if (isSchema(first)) {
@@ -69,6 +70,12 @@ export function validator(instance: Instance, prefix: Keys): Dict {
       const keys = within(path)
       return getIn(await declared([keys]), keys.includes('*') ? keys.slice(0, keys.indexOf('*')) : keys)
     },
+  }
+  const watch = (name: string, work: Promise<unknown>): Promise<unknown> =>
+    instance.local(MustAwait).watch(prefix.length ? `forms.${prefix[0]}.${name}` : name, work)
+  return {
+    validate: (...args: Parameters<typeof checks.validate>) => watch('validate', checks.validate(...args)),
+    validateOnly: (path: string) => watch('validateOnly', checks.validateOnly(path)),
     addError(path: string, message: string): void {
       const errors = instance.local(Errors)
       errors.add({ path: within(path), messages: [message], source: errors.action })
@@ -168,11 +175,15 @@ export const validation: Feature = {
       if (errors?.all().length && errors.changed) return recheck(instance, [])
     },
     exception(instance, error, stop): Result | undefined {
+      instance.existing(MustAwait)?.excuse()
       if (error instanceof z.core.$ZodError) fromZodError(instance, error)
       else if (!(error instanceof TightwireError && error.code === 'validation')) return
       stop()
       return { errors: instance.local(Errors).messages() }
     },
-    sealing: (instance) => instance.existing(Errors)?.save(),
+    sealing(instance) {
+      instance.existing(MustAwait)?.enforce()
+      return instance.existing(Errors)?.save()
+    },
   },
 }
