@@ -186,6 +186,17 @@ test('the dev server notices a region that changes its framework, and options th
   errors.length = 0
 })
 
+test('the first page with a Vue region does not reload, though no file imports Vue by name', async () => {
+  const { root } = project({
+    'src/regions/ChatApp/ChatApp.vue': `<template><p :ref="(el) => el?.setAttribute('id', 'mounted')">Vue</p></template>`,
+  })
+  const server = await serve(root, [VITE, ...VITE_DEV])
+  onTestFinished(server.stop)
+  const { page, requests } = await visit(server.url)
+  await page.waitForSelector('#mounted')
+  expect(requests.filter((url) => new URL(url).pathname === '/')).toHaveLength(1)
+})
+
 test('a script imports a URL of the site, in development and in a build', async () => {
   const { root, build } = project({
     'public/vendor/word.js': `export default 'loaded'`,

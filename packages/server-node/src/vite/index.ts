@@ -13,10 +13,13 @@ export type { TightwireOptions }
 /** What the two sides are built from and into, and what Vite should prepare so that no page has to reload for it. */
 function configFor(project: Project, outDir = 'dist'): UserConfig {
   const regions = project.regionFiles()
-  const bridges = new Set(regions.map((file) => (file.endsWith('.vue') ? 'tightwire/vue' : 'tightwire/react')))
+  // A compiled template imports Vue, which the scan of its source does not see.
+  const needed = new Set(
+    regions.flatMap((file) => (file.endsWith('.vue') ? ['tightwire/vue', 'vue'] : 'tightwire/react')),
+  )
   return {
     appType: 'custom',
-    optimizeDeps: { entries: [project.client, ...regions], include: ['tightwire/dom', ...bridges] },
+    optimizeDeps: { entries: [project.client, ...regions], include: ['tightwire/dom', ...needed] },
     builder: {
       sharedPlugins: true,
       // The server is built second, because it holds the names of the browser's files.
