@@ -75,6 +75,7 @@ describe('init', () => {
     expect(Object.keys(dependencies)).toEqual(['alpinejs', 'react', 'react-dom', 'tightwire', 'vue', 'zod'])
     expect(existsSync(join(root, 'My_Shop', /^file:(vendor\/.*\.tgz)$/.exec(dependencies.tightwire)![1]!))).toBe(true)
     expect(read('My_Shop/vite.config.ts')).toContain('[react(), vue(), tightwire()]')
+    expect(read('My_Shop/.gitignore').split('\n')).toContain('/storage')
     const before = all()
     expect(await run('init My_Shop --react --vue --alpine --no-install')).not.toContain('by hand')
     expect(all()).toEqual(before)

@@ -14,8 +14,8 @@ export interface Template {
 }
 
 export const gitignore: Template = {
-  text: lines('node_modules', 'dist', '.env', '.tightwire'),
-  needs: { node_modules: ['node_modules'], dist: ['dist'] },
+  text: lines('node_modules', 'dist', '.env', '.tightwire', '/storage'),
+  needs: { node_modules: ['node_modules'], dist: ['dist'], storage: ['/storage'] },
 }
 
 export const tsconfig = ({ react }: Features): Template => ({
