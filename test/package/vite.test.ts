@@ -197,6 +197,23 @@ test('the first page with a Vue region does not reload, though no file imports V
   expect(requests.filter((url) => new URL(url).pathname === '/')).toHaveLength(1)
 })
 
+test.each([
+  ["Vite's own list", '', '.env'],
+  ["the project's list", `server: { fs: { deny: ['notes.txt'] } },`, 'notes.txt'],
+])('the dev server refuses the secret and private uploads, besides %s', async (_, setting, denied) => {
+  const hidden = ['.tightwire/secret', 'storage/private/a/b.txt', 'storage/tmp/received/c', denied]
+  const files = [...hidden, 'storage/public/d.txt']
+  const { root, edit } = project(Object.fromEntries(files.map((file) => [file, 'A=content'])))
+  edit('vite.config.ts', 'plugins:', `${setting} plugins:`)
+  const server = await serve(root, [VITE, ...VITE_DEV])
+  onTestFinished(server.stop)
+  const served: string[] = []
+  for (const file of files)
+    for (const path of [`/${file}`, `/@fs${root}/${file}?import&raw`])
+      if ((await (await fetch(server.url + path)).text()).includes('A=content')) served.push(file)
+  expect([...new Set(served)]).toEqual(['storage/public/d.txt'])
+})
+
 test('a script imports a URL of the site, in development and in a build', async () => {
   const { root, build } = project({
     'public/vendor/word.js': `export default 'loaded'`,

@@ -2,6 +2,7 @@ import { TightwireError } from '@tightwire/core'
 import { createServerModuleRunner, type EnvironmentModuleNode, type Plugin, type ViteDevServer } from 'vite'
 import type { App } from '../app-types'
 import { BROWSER, REGION_PREFIX, SERVER, UPDATE_EVENT } from './modules'
+import { privateFiles } from './private-files'
 import type { Project } from './project'
 
 /** Whether a module is the app's own, as a layout or a route is, or belongs to components. Regions reload by themselves. */
@@ -69,6 +70,7 @@ export function devServer(project: () => Project): Plugin {
   return {
     name: 'tightwire:dev',
     apply: 'serve',
+    config: async (given) => ({ server: { fs: { deny: await privateFiles(given) } } }),
     configureServer(server) {
       const current = new LiveApp(server, project())
       live = current
