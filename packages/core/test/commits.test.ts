@@ -412,3 +412,21 @@ test('an edit of a removed row with no id does not overwrite the next, and write
   await settle()
   expect(root.server).toEqual({ rows: [{ label: 'b' }], by: new Map([['k', { n: 5 }]]) })
 })
+
+test('what an action has redirected after is not restored, and what the server has yet to see is', async () => {
+  const items = new Map<string, string>()
+  const storage = {
+    getItem: (key: string) => items.get(key) ?? null,
+    setItem: (key: string, value: string) => void items.set(key, value),
+    removeItem: (key: string) => void items.delete(key),
+  }
+  const Draft = Board.action('done', ({ redirect }) => redirect('/list'))
+  const { root, wire, tick, settle } = await connect(Draft, { storage })
+  root.client.saveAll()
+  wire.a = 'submitted'
+  wire.done()
+  await tick()
+  wire.b = 'typed since'
+  await settle()
+  expect((await connect(Draft, { storage })).root.state).toMatchObject({ a: '', b: 'typed since' })
+})

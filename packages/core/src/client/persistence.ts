@@ -82,6 +82,12 @@ export class SavedFields {
     this.#last = fields
   }
 
+  /** Forgets what the server has seen, and keeps the edits that it has not. */
+  settle(): void {
+    this.#baseline = this.#component.server
+    this.save()
+  }
+
   clear(): void {
     this.#baseline = this.#component.state
     this.#last = {}
@@ -107,4 +113,8 @@ export function installPersistence(client: Client): void {
   client.hooks.on('component.init', begin)
   // A lazy component has no state until its first reply.
   client.hooks.on('render', begin)
+  // A redirect is how a form ends. Its text must not come back in the next one.
+  client.hooks.on('commit', ({ component, onSuccess }) =>
+    onSuccess(({ payload, onSync }) => payload.effects.redirect && onSync(() => savedFields.get(component)?.settle())),
+  )
 }
