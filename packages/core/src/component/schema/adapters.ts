@@ -58,9 +58,10 @@ type Decode = (adapter: Adapter, seen: unknown, type: Type) => unknown
 export async function toHeld(schema: Schema, seen: unknown, instance: Instance, decode?: Decode): Promise<unknown> {
   const value = await hold(schema, seen, decode ?? ((adapter, part) => adapter.decode(part, instance)))
   if (value !== GONE) return value
-  throw new TightwireError('not_found', `Component "${instance.plan.name}" needs a record that does not exist.`, {
-    status: 404,
-  })
+  const message = instance.server.dev
+    ? `Component "${instance.plan.name}" needs a record that does not exist.`
+    : 'That does not exist, or no longer does.'
+  throw new TightwireError('not_found', message, { status: 404 })
 }
 
 async function hold(schema: Schema, seen: unknown, decode: Decode): Promise<unknown> {
