@@ -574,6 +574,7 @@ describe('mistakes', () => {
   test.each([
     ['<button wire:click="mroe(1)">b</button>', /component "demo" has no "mroe"\. Did you mean "more"\?/],
     ['<input wire:model="titel">', /has no "titel"\. Did you mean "title"\?/],
+    ['<input wire:model.lve="title">', /no modifier "lve"\. Did you mean "live"\?/],
     [`<b wire:click="$set('otehr', 1)">b</b>`, /Did you mean "other"\?/],
     ['<b wire:loading wire:target="nte">b</b>', /Did you mean "note"\?/],
     ['<b wire:click="note(1">b</b>', /Something is missing at the end in the expression "note\(1"/],

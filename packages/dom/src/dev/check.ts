@@ -7,6 +7,10 @@ import { parseOnce } from '../expression/run'
 import { client, guarded, hooks } from '../runtime'
 
 const TAKES_EXPRESSION = /^(show|text|bind|init|poll|intersect|optimistic|sort)$/
+const MODEL_MODIFIERS =
+  'live blur change enter lazy debounce throttle number boolean trim fill deep self async renderless preserve-scroll'.split(
+    ' ',
+  )
 const LOCALS = ['$wire', '$el', '$event', '$item', '$position', '$group']
 
 /** The names that an expression reads from its scope, and the paths that it gives to `$set` and its kin. */
@@ -44,6 +48,10 @@ export function checkDirective({
   const { name, expression, argument } = directive
   guarded(el, () => {
     if (name === 'model') {
+      for (const modifier of directive.modifiers) {
+        const hint = !MODEL_MODIFIERS.includes(modifier) && !/^\d/.test(modifier) && suggest(modifier, MODEL_MODIFIERS)
+        if (hint) throw new TightwireError('invalid_expression', `wire:model has no modifier "${modifier}".${hint}`)
+      }
       const [owner, path] = resolveModel(component, expression.trim())
       let keys = owner.meta.fields
       for (const key of path) {
