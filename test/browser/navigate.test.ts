@@ -221,6 +221,36 @@ test('the redirect of a slow action does not take the user off a page that they 
   expect(requests).toEqual(['/p/a', '/p/form'])
 })
 
+test('a page that an action redirected from is fetched again on going back', async () => {
+  const { page, call, at, requests } = await site()
+  await call('leave')
+  await at('b')
+  await page.goBack()
+  await at('home')
+  expect(requests).toEqual(['/p/b', '/'])
+})
+
+test('a url field that is still debouncing when a link is followed is in the URL on going back', async () => {
+  const { page, at, text } = await site()
+  await page.clock.install({ time: 0 })
+  await page.clock.pauseAt(60_000)
+  await page.evaluate('Tightwire.all()[0].set("tab", 3, { debounce: 150 }), Tightwire.navigate("/p/a"), 0')
+  await page.clock.runFor(200)
+  await at('a')
+  await page.goBack()
+  await text('h1, output').toBe('home|0/3')
+})
+
+test('a redirect is a full load when the code for visits cannot be fetched', async () => {
+  const { page, text } = await open(Page, {
+    setUp: (app) => app.page('/p/:name', Page),
+    before: (request, response) => /\/navigate-/.test(request.url!) && response.writeHead(404).end(),
+  })
+  await page.evaluate('void Tightwire.first().leave()')
+  await page.waitForURL('**/p/b')
+  await text('h1').toBe('b')
+})
+
 test('a reply that comes while going back leaves the history alone', async () => {
   const { page, follow, at, hold, arrived, url } = await site()
   await follow('/p/a').then(() => at('a'))

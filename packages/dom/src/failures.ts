@@ -19,7 +19,8 @@ function showNotice(text: string, label: string, act: () => void): void {
   document.documentElement.append(notice)
 }
 
-const loadDevTools = (): Promise<typeof import('./dev')> => import('./dev')
+/** The page works without these tools, so it is no fault if they cannot be fetched, as when it is offline. */
+const withDevTools = (use: (tools: typeof import('./dev')) => unknown): unknown => import('./dev').then(use, () => {})
 
 /** Whether a failure means that nothing on this page will work until it is loaded again. A guard may refuse one action only. */
 export const endsPage = ({ status, message }: TightwireError, background: boolean): boolean =>
@@ -34,7 +35,7 @@ function onFailure(error: TightwireError, background: boolean): void {
     if (isFirst && announce(document, 'tightwire:expired', { error }))
       showNotice('This page has expired.', 'Reload', () => location.reload())
   } else if (announce(document, 'tightwire:error', { error })) {
-    if (client.settings.dev && error.code !== 'network') loadDevTools().then((tools) => tools.showError(error))
+    if (client.settings.dev && error.code !== 'network') withDevTools((tools) => tools.showError(error))
     else
       showNotice(error.code === 'network' ? 'The server could not be reached.' : 'That did not work.', 'Dismiss', () =>
         notice?.remove(),
@@ -49,13 +50,10 @@ export function installFailures(): Remover[] {
     listen(window, 'online', () => hooks.emit('online')),
     hooks.on(
       'element.error',
-      ({ el, error }) => client.settings.dev && loadDevTools().then((tools) => tools.showError(error, el)),
+      ({ el, error }) => client.settings.dev && withDevTools((tools) => tools.showError(error, el)),
     ),
-    hooks.on(
-      'directive.init',
-      (event) => client.settings.dev && loadDevTools().then((tools) => tools.checkDirective(event)),
-    ),
-    hooks.on('effect', ({ effects }) => effects.fake && loadDevTools().then((tools) => tools.showFakeBanner())),
+    hooks.on('directive.init', (event) => client.settings.dev && withDevTools((tools) => tools.checkDirective(event))),
+    hooks.on('effect', ({ effects }) => effects.fake && withDevTools((tools) => tools.showFakeBanner())),
     () => notice?.remove(),
   ]
 }

@@ -40,8 +40,10 @@ export function installLocation(): Remover[] {
     }),
     hooks.on('effect', ({ component, effects: { redirect, query } }) => {
       if (redirect && !isScriptUrl(redirect.url)) {
-        if (redirect.navigate) navigate(redirect.url, { unguarded: true })
-        else location.assign(redirect.url)
+        const load = (): void => location.assign(redirect.url)
+        // The code for visits may be out of reach, as after a deploy.
+        if (redirect.navigate) navigate(redirect.url, { unguarded: true }).catch(load)
+        else load()
       }
       if (!query || component.stopped) return
       const url = new URL(location.href)

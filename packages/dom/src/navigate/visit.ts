@@ -84,7 +84,9 @@ async function go(target: URL, options: VisitOptions, returningTo?: string): Pro
     const isReplacing = options.replace || url.href === location.href
     if (!returningTo) saveScroll(shown.id)
     cache.delete(id)
-    if (returningTo || !isReplacing) cache.set(shown.id, { ...old, search: new URL(shown.url).search })
+    // A commit that redirects does not render, so the page that it leaves is stale.
+    if ((returningTo || !isReplacing) && !options.unguarded)
+      cache.set(shown.id, { ...old, search: new URL(shown.url).search })
     if (old.user !== page.user) dropPages()
     if (cache.size > CACHED_PAGES) cache.delete([...cache.keys()][0] as string)
     // The browser would restore the entry that we leave before its page is back.
