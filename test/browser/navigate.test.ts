@@ -242,13 +242,19 @@ test('a url field that is still debouncing when a link is followed is in the URL
 })
 
 test('a redirect is a full load when the code for visits cannot be fetched', async () => {
-  const { page, text } = await open(Page, {
+  let isMissing = true
+  const { page, text, logged } = await open(Page, {
     setUp: (app) => app.page('/p/:name', Page),
-    before: (request, response) => /\/navigate-/.test(request.url!) && response.writeHead(404).end(),
+    before(request, response) {
+      if (request.url === '/p/b' && !request.headers['x-tightwire-navigate']) isMissing = false
+      return isMissing && /\/navigate-/.test(request.url!) && response.writeHead(404).end()
+    },
   })
+  await logged(/dynamically imported/)
   await page.evaluate('void Tightwire.first().leave()')
   await page.waitForURL('**/p/b')
   await text('h1').toBe('b')
+  expect(isMissing).toBe(false)
 })
 
 test('a reply that comes while going back leaves the history alone', async () => {
