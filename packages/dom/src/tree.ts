@@ -28,6 +28,7 @@ function visit(el: HTMLElement, place: Place, served: boolean, started: Started)
     root: undefined,
     served: undefined,
     directives: undefined,
+    shown: undefined,
     pinned: false,
     live: false,
   }
