@@ -339,12 +339,16 @@ describe('push', () => {
   })
 
   test('a page may have more subscribers than one request may update', async () => {
-    const { app, text, page } = await open(
+    const pushes: any[] = []
+    const { app, text } = await open(
       component('page').render(() => html`<div>${[1, 2, 3].map((key) => child(Room, {}, { key }))}</div>`),
-      { components: [Room], limits: { components: 2 } },
+      {
+        components: [Room],
+        limits: { components: 2 },
+        before: (request, response) => void (request.url!.endsWith('/push') && pushes.push(response)),
+      },
     )
-    const [response] = await Promise.all([page.waitForResponse('**/push'), page.reload()])
-    expect(response.status()).toBe(200)
+    await expect.poll(() => pushes[0]?.headersSent && pushes[0].statusCode).toBe(200)
     await app.broadcast('room.1', 'said', 'hi')
     await text('p').toMatch(/^hi.*\|hi.*\|hi/)
   })

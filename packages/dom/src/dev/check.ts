@@ -8,7 +8,7 @@ import { client, guarded, hooks } from '../runtime'
 
 const TAKES_EXPRESSION = /^(show|text|bind|init|poll|intersect|optimistic|sort)$/
 const MODEL_MODIFIERS =
-  'live blur change enter lazy debounce throttle number boolean trim fill deep self async renderless preserve-scroll'.split(
+  'live blur change enter lazy debounce throttle number boolean trim fill deep self defer async renderless preserve-scroll'.split(
     ' ',
   )
 const LOCALS = ['$wire', '$el', '$event', '$item', '$position', '$group']
