@@ -376,11 +376,12 @@ describe('push', () => {
   })
 
   test('a tab that was opened in the background gives its connection up after a minute, and catches up when shown', async () => {
-    const { page, text, connections } = await site(() => child(Room))
+    const { page, text, connections, flags } = await site(() => child(Room))
     await connections().toBe(1)
     await page.clock.install()
     await page.addInitScript(() => Object.defineProperty(document, 'hidden', { value: true, configurable: true }))
-    await Promise.all([page.waitForResponse('**/push'), page.reload()])
+    await page.reload()
+    await expect.poll(() => flags.attempts).toBe(2)
     await page.clock.runFor(61_000)
     await connections().toBe(0)
     outside = 1
