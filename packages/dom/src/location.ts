@@ -42,7 +42,7 @@ export function installLocation(): Remover[] {
       if (redirect && !isScriptUrl(redirect.url)) {
         const load = (): void => location.assign(redirect.url)
         // The code for visits may be out of reach, as after a deploy.
-        if (redirect.navigate) navigate(redirect.url, { unguarded: true }).catch(load)
+        if (redirect.navigate) navigate(redirect.url, { redirected: true }).catch(load)
         else load()
       }
       if (!query || component.stopped) return

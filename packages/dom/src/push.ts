@@ -120,10 +120,8 @@ export function install(): Remover[] {
     gap = true
     // A refusal would only be repeated. It is reported as that of a poll is, or the page would go stale unnoticed.
     const component = components[0] as ClientComponent
-    if (refusal?.redirect) {
-      client.saveAll()
-      hooks.emit('effect', { component, effects: { redirect: { url: refusal.redirect } } })
-    } else if (refusal) hooks.emit('failure', { error: refusal, component, background: true })
+    if (refusal?.redirect) client.leaveFor(refusal.redirect, component)
+    else if (refusal) hooks.emit('failure', { error: refusal, component, background: true })
     else cancelRetry = after(Math.min(LAST_RETRY, FIRST_RETRY * 2 ** failures++) * (0.5 + Math.random() / 2), connect)
   }
 

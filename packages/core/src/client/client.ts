@@ -88,6 +88,12 @@ export class Client {
     for (const component of this.components.values()) savedFields.get(component)?.activate()
   }
 
+  /** Goes where a refused request was redirected, as to a sign-in, and keeps what the user has entered for their return. */
+  leaveFor(url: string, component: ClientComponent): void {
+    this.saveAll()
+    this.hooks.emit('effect', { component, effects: { redirect: { url } } })
+  }
+
   dispatch(event: Dispatch, source?: ClientComponent): void {
     dispatch(this, event, source)
   }

@@ -176,8 +176,8 @@ export class Queue {
         .slice(0, edits.indexOf(entry))
         .some(({ path }) => path.length < entry.path.length && startsWith(entry.path, path))
       // A row that was only foreseen has another id than the real one, which takes its place.
-      const isForeseen = !failed && !relocate(entry.path, before, known)
-      const path = isOwn ? entry.path : (relocate(entry.path, before, after) ?? (isForeseen && entry.path))
+      const isForeseen = (): boolean => !failed && !relocate(entry.path, before, known)
+      const path = isOwn ? entry.path : (relocate(entry.path, before, after) ?? (isForeseen() && entry.path))
       if (!path) return true
       try {
         state = setIn(state, path, entry.value)

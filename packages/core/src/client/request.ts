@@ -118,11 +118,7 @@ async function receive(
         follow = false
       }
       events.emit('onRedirect', { url: redirect, preventDefault })
-      const { component } = messages[0] as Message
-      if (follow) {
-        client.saveAll()
-        client.hooks.emit('effect', { component, effects: { redirect: { url: redirect } } })
-      }
+      if (follow) client.leaveFor(redirect, (messages[0] as Message).component)
     }
   }
   if (error && announce(error, (name, event) => events.emit(name, event))) prevented = true

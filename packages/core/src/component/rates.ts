@@ -27,7 +27,7 @@ export const senderOf = ({ user, address }: Visit): string | undefined =>
 
 export async function countRequest(server: Server, visit: Visit): Promise<void> {
   const most = server.limits.requestsPerMinute
-  if ((await count(server, visit, 'requests', senderOf(visit), 60)) > most) {
+  if (most < Infinity && (await count(server, visit, 'requests', senderOf(visit), 60)) > most) {
     throw overLimit('requestsPerMinute', `More than ${most} requests came in a minute`, 429)
   }
 }

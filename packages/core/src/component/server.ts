@@ -182,7 +182,7 @@ export class Server {
     try {
       const request = checkRequest(body, this.limits)
       visit.url = request.url
-      if (this.limits.requestsPerMinute < Infinity) await countRequest(this, visit)
+      await countRequest(this, visit)
       // Parents come before their children, which may be handed new props.
       for (const commit of request.commits) {
         const files = exchange.downloads.length

@@ -13,8 +13,8 @@ import { writesEnded } from './writes'
 export interface VisitOptions {
   replace?: boolean
   preserveScroll?: boolean
-  /** The server asked for this visit, so there is nothing unsaved to ask about. */
-  unguarded?: boolean
+  /** A commit's redirect asked for this visit. There is nothing unsaved to ask about, and the page that it leaves is stale. */
+  redirected?: boolean
 }
 
 const CACHED_PAGES = 10
@@ -85,7 +85,7 @@ async function go(target: URL, options: VisitOptions, returningTo?: string): Pro
     if (!returningTo) saveScroll(shown.id)
     cache.delete(id)
     // A commit that redirects does not render, so the page that it leaves is stale.
-    if ((returningTo || !isReplacing) && !options.unguarded)
+    if ((returningTo || !isReplacing) && !options.redirected)
       cache.set(shown.id, { ...old, search: new URL(shown.url).search })
     if (old.user !== page.user) dropPages()
     if (cache.size > CACHED_PAGES) cache.delete([...cache.keys()][0] as string)
@@ -130,7 +130,7 @@ export async function visit(address: string, options: VisitOptions = {}): Promis
   if (url.hash && url.href.split('#')[0] === location.href.split('#')[0]) return location.assign(url)
   if (
     !announce(document, 'tightwire:navigate', { url, history: false, cached: false }) ||
-    !(options.unguarded || mayLeave())
+    !(options.redirected || mayLeave())
   )
     return
   shown.url = location.href

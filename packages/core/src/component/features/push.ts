@@ -80,7 +80,7 @@ export async function subscriptionsOf(
   visit: Visit,
   commits: { snapshot: string; merges?: string[] | undefined }[],
 ): Promise<Subscription[]> {
-  if (server.limits.requestsPerMinute < Infinity) await countRequest(server, visit)
+  await countRequest(server, visit)
   const exchange = new Exchange(server, visit)
   const subscriptions: Subscription[] = []
   let refusal: unknown
