@@ -302,3 +302,16 @@ describe("inside a host's own page, with its signed-in user as the context", () 
     await expectEverythingToWork(await urlOf(serve({ fetch: host.fetch, port: 0, hostname: '127.0.0.1' })), 'Hello Ann')
   })
 })
+
+test('a page whose development tools cannot be fetched works, and logs no error', async () => {
+  let refused = 0
+  const { page, text } = await open(
+    component('plain')
+      .state({ on: field(z.boolean(), false) })
+      .render(({ state }) => html`<button wire:click="$toggle('on')">${`${state.on}`}</button>`),
+    { before: (request, response) => /\/dev-/.test(request.url!) && ++refused && response.writeHead(404).end() },
+  )
+  await expect.poll(() => refused).toBeGreaterThan(0)
+  await page.click('button')
+  await text('button').toBe('true')
+})

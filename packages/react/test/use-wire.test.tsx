@@ -119,6 +119,7 @@ test('local is shared in the region, starts from its initial values, and is neve
 test('outside a region, the error says what to do', () => {
   vi.spyOn(console, 'error').mockImplementation(() => {})
   expect(() => render(<Board />)).toThrow(/inside a region.*<WireProvider>/)
+  expect(() => render(<Board />)).toThrow(expect.objectContaining({ code: 'invalid_config' }))
 })
 
 test('bind keeps the text in its control, and state typed', async () => {

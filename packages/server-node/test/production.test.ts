@@ -1,5 +1,5 @@
 import { subscribe, tracingChannel, unsubscribe } from 'node:diagnostics_channel'
-import { abort, child, component, disk, field, form, html, upload } from 'tightwire'
+import { abort, child, component, disk, field, form, html, record, upload } from 'tightwire'
 import { describe, expect, onTestFinished, test, vi } from 'vitest'
 import { z } from 'zod'
 import {
@@ -355,4 +355,12 @@ describe('limits', () => {
       /component "c" would not fit.*largest part is "rows"/,
     )
   })
+})
+
+test.each([true, false])('the 404 of a missing record names its component only in development (%s)', async (dev) => {
+  const Ticket = component('ticket-show')
+    .props({ ticket: record(z.string(), { load: () => null as object | null }) })
+    .render(() => html`<p></p>`)
+  const response = await quietApp({ dev }).page('/:ticket', Ticket).fetch(new Request('http://localhost/7'))
+  expect([response.status, (await response.text()).includes('ticket-show')]).toEqual([404, dev])
 })
